@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.22)
+project(dyncheck VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Bifurcation and dynamic-consistency verification of difference schemes")
+
+option(DYNCHECK_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(DYNCHECK_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+include(cmake/targets.cmake)
+
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+add_subdirectory(engine)
+add_subdirectory(analysis)
+add_subdirectory(sweeps)
+add_subdirectory(cli)
+
+if(DYNCHECK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,53 @@
+#pragma once
+
+// All equilibria of an ODE, or fixed points of a map, at one parameter point.
+
+#include <complex>
+#include <optional>
+#include <vector>
+
+#include "analysis/labels.hpp"
+#include "analysis/problem.hpp"
+
+namespace dyncheck {
+
+struct Equilibrium {
+  State state;                                    // Exactly 0 on the faces it lies on.
+  std::vector<std::complex<double>> eigenvalues;  // Of a map: multipliers. Leading one first.
+  double growth_rate = 0;  // The largest real part; of a map, the log of the largest modulus.
+  Stability stability = Stability::nonhyperbolic;
+  bool isolated = true;  // If not, this point stands for its whole family.
+  // Index into ProblemOptions::names. Several equilibria can meet one condition.
+  std::optional<std::size_t> name;
+};
+
+struct Equilibria {
+  std::vector<Equilibrium> points;  // Sorted by state, but for those that orbits found.
+  bool thorough = true;             // False if there were too many variables or equilibria.
+};
+
+struct SearchOptions {
+  // Points near which to look first, and whose sizes say where else to look: starts of orbits,
+  // and equilibria of other parameter points.
+  std::span<const State> hints;
+  // 1 suits a cell of a sweep with good hints; a point on its own deserves `thorough_effort`.
+  int effort = 1;
+};
+
+inline constexpr int thorough_effort = 40;
+
+// `parameters` holds the model's, in its order.
+[[nodiscard]] Equilibria find_equilibria(const Problem& problem, Values parameters,
+                                         const SearchOptions& options);
+
+// The index of the equilibrium or family at `state`, which must be one to within rounding.
+[[nodiscard]] std::optional<std::size_t> match_equilibrium(const Problem& problem,
+                                                           Values parameters,
+                                                           const Equilibria& equilibria,
+                                                           const State& state);
+
+// The same, but a new one is appended. Sweeps call this with the limits that orbits found.
+std::size_t add_equilibrium(const Problem& problem, Values parameters, Equilibria& equilibria,
+                            const State& state);
+
+}  // namespace dyncheck

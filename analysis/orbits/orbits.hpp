@@ -1,0 +1,75 @@
+#pragma once
+
+// Follows a scheme's orbits, many at a time in vector kernels, and names what each one does.
+// An outcome depends on its own trial and start alone, never on what else is in the batch.
+
+#include <complex>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "analysis/setting.hpp"
+#include "engine/scheme/scheme.hpp"
+
+namespace dyncheck {
+
+class StepFunctions;
+class OrbitKernels;
+
+// A scheme made ready to run. Threads may share it on the same terms as a Problem.
+class CompiledScheme {
+ public:
+  CompiledScheme(const Problem& problem, Scheme scheme);
+
+  [[nodiscard]] const Scheme& scheme() const { return scheme_; }
+  [[nodiscard]] const StepFunctions& functions() const { return *functions_; }
+  [[nodiscard]] const OrbitKernels& kernels() const { return *kernels_; }
+
+  // Compiles now what every run needs. Call it on several schemes at once to use several cores.
+  void warm_up() const;
+
+ private:
+  Scheme scheme_;
+  std::shared_ptr<const StepFunctions> functions_;
+  std::shared_ptr<const OrbitKernels> kernels_;
+};
+
+// One step size at one setting, run from each of the setting's starts.
+struct Trial {
+  const Setting* setting = nullptr;
+  State scheme_parameters;  // One per Scheme::parameters.
+  double h = 1;
+};
+
+struct Outcome {
+  Behaviour behaviour = Behaviour::undecided;
+  Verdict verdict = Verdict::undecided;
+  // Index into the setting's equilibria. Empty also for one that is not among them.
+  std::optional<std::size_t> attractor;
+  int period = 0;       // In steps; 0 unless periodic.
+  double lyapunov = 0;  // Per unit of model time; NaN if unknown.
+  std::int64_t steps = 0;
+  State final_state;  // The limit itself where there is one, else the last finite state.
+};
+
+struct TrialResults {
+  std::vector<Outcome> outcomes;       // Trial by trial, start by start.
+  std::vector<double> spectral_radii;  // Trial by trial, one per equilibrium of its setting.
+};
+
+// Runs on the calling thread. Batches of a few thousand orbits keep the vectors full.
+[[nodiscard]] TrialResults run_trials(const Problem& problem, const CompiledScheme& scheme,
+                                      std::span<const Trial> trials);
+
+// The scheme's multipliers at a fixed point, largest first.
+[[nodiscard]] std::vector<std::complex<double>> multipliers(const CompiledScheme& scheme,
+                                                            const Trial& trial, const State& state);
+
+// Calls `visit` with the start and then each of `steps` states, bit for bit as run_trials sees
+// them. Stops early before a state that is not finite. Returns the number of steps taken.
+std::int64_t trace_orbit(const CompiledScheme& scheme, const Trial& trial, const State& start,
+                         std::int64_t steps, const std::function<void(const State&)>& visit);
+
+}  // namespace dyncheck

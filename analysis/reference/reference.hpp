@@ -1,0 +1,40 @@
+#pragma once
+
+// What the ODE itself does from a start, by Boost.Odeint.
+
+#include <optional>
+#include <vector>
+
+#include "analysis/equilibria/equilibria.hpp"
+
+namespace dyncheck {
+
+// The range of each variable over a stretch of an orbit.
+struct Extent {
+  State low;
+  State high;
+};
+
+struct Reference {
+  Behaviour behaviour = Behaviour::undecided;
+  // Empty also for an equilibrium that is not in the list: see add_equilibrium.
+  std::optional<std::size_t> attractor;
+  State final_state;  // The limit itself where there is one.
+  double period = 0;  // In model time; 0 unless periodic.
+  double time = 0;    // How long it was followed.
+  State peak;         // The largest size of each variable along the way.
+  Extent extent;      // Of the cycle, torus or chaotic attractor.
+  bool neutral_cycle = false;  // One of a family of closed orbits, as round a centre.
+};
+
+// One per start. Of a map, each is `undecided`.
+[[nodiscard]] std::vector<Reference> follow_references(const Problem& problem, Values parameters,
+                                                       const Equilibria& equilibria,
+                                                       std::span<const State> starts);
+
+// The solution at each of `times`, which rise from 0, to about 1e-12 relative. Shorter than
+// `times` if the solution ends first.
+[[nodiscard]] std::vector<State> sample_reference(const Problem& problem, Values parameters,
+                                                  const State& start, Values times);
+
+}  // namespace dyncheck

@@ -1,0 +1,18 @@
+file(GLOB llvm_hints /usr/lib/llvm-1[4-9]/lib/cmake/llvm)
+find_package(LLVM REQUIRED CONFIG HINTS ${llvm_hints})
+if(LLVM_VERSION_MAJOR LESS 14)
+  message(FATAL_ERROR "dyncheck needs LLVM 14 or later, not ${LLVM_VERSION}. Set LLVM_DIR.")
+endif()
+find_library(SLEEF_LIBRARY sleef REQUIRED)
+
+dyncheck_sources(sources "${CMAKE_CURRENT_SOURCE_DIR}")
+add_library(dyncheck_engine STATIC ${sources})
+dyncheck_defaults(dyncheck_engine)
+target_include_directories(dyncheck_engine SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(dyncheck_engine
+  PUBLIC Boost::headers fmt::fmt
+  PRIVATE LLVM ${SLEEF_LIBRARY} ${CMAKE_DL_LIBS})
+
+# The loops over lanes select between values, which GCC vectorises only if nothing may trap.
+set_source_files_properties(scheme/lane_solver.cpp PROPERTIES
+  COMPILE_OPTIONS "-O3;-fno-trapping-math")

@@ -1,0 +1,27 @@
+#pragma once
+
+// Comparisons joined by `and`, `or` and `not`.
+
+#include <string>
+#include <vector>
+
+#include "engine/model.hpp"
+
+namespace dyncheck {
+
+struct Condition {
+  enum class Kind { less, less_equal, equal, all, any, negation, predicate };
+
+  Kind kind = Kind::all;  // With no parts: true.
+  Expr left;              // The sides of a comparison; `>` and `>=` are turned round.
+  Expr right;
+  std::vector<Condition> parts;
+  std::string predicate;  // Such as "stable", with the equilibrium's name in `subject`.
+  std::string subject;
+  SourceLocation where;
+};
+
+// A condition on the model's state and parameters, without predicates. Throws InputError.
+[[nodiscard]] Condition parse_state_condition(const Model& model, const SourceText& text);
+
+}  // namespace dyncheck

@@ -1,0 +1,46 @@
+#pragma once
+
+// An autonomous ODE x' = f(x), or a map x[n+1] = f(x[n]), read from the user's equations.
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "engine/expression/graph.hpp"
+#include "engine/source.hpp"
+
+namespace dyncheck {
+
+class Scope;
+
+struct Parameter {
+  std::string name;
+  double value = 0;  // The default. No expression depends on it.
+  SourceLocation where;
+};
+
+// The `equations` and `parameters` of one table of a study file.
+struct EquationText {
+  SourceText equations;
+  std::vector<Parameter> parameters;
+};
+
+struct Model {
+  std::shared_ptr<Graph> graph;  // Owns every Expr of the model, its schemes and its conditions.
+  std::shared_ptr<Scope> scope;  // Its names, for the text that builds on it.
+  std::vector<std::string> variables;
+  std::vector<Parameter> parameters;
+  Exprs rhs;  // In the symbols Role::state and Role::parameter.
+  bool is_map = false;
+
+  [[nodiscard]] std::size_t size() const { return variables.size(); }
+  [[nodiscard]] std::optional<std::size_t> find_parameter(std::string_view name) const;
+};
+
+// An equation, definition or parameter in a later layer replaces its namesake in an earlier one.
+// Throws InputError.
+[[nodiscard]] Model build_model(std::span<const EquationText> layers);
+
+}  // namespace dyncheck

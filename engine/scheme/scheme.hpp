@@ -1,0 +1,42 @@
+#pragma once
+
+// One step x[n] -> x[n+1] of a difference scheme for a model.
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/model.hpp"
+
+namespace dyncheck {
+
+struct Scheme {
+  std::string name;
+  // The scheme's own. As symbols they are numbered after the model's.
+  std::vector<Parameter> parameters;
+  // One per variable: x[n+1] itself, or, if `implicit`, residuals that vanish at it.
+  Exprs formulas;
+  bool implicit = false;
+};
+
+// A scheme typed as equations in x[n] and x[n+1]. Layers work as in build_model; the equations of
+// the last layer that has any are the scheme's. Throws InputError.
+[[nodiscard]] Scheme build_scheme(const Model& model, std::string name,
+                                  std::span<const EquationText> layers);
+
+// The schemes that are generated from a tableau or a rule, for any ODE.
+struct GeneratedScheme {
+  std::string name;
+  std::string description;
+};
+[[nodiscard]] const std::vector<GeneratedScheme>& generated_schemes();
+
+// Requires a name from generated_schemes(). Its parameters have default values, and are distinct
+// from the model's even where they share a name.
+[[nodiscard]] Scheme generate_scheme(const Model& model, std::string_view name);
+
+// The one scheme of a model that is a map, named "map".
+[[nodiscard]] Scheme map_scheme(const Model& model);
+
+}  // namespace dyncheck

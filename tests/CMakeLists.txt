@@ -1,0 +1,20 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# One program per folder, linked against the layer of the same name.
+function(dyncheck_tests layer)
+  dyncheck_sources(sources "${CMAKE_CURRENT_SOURCE_DIR}/${layer}")
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${layer}_tests ${sources})
+  dyncheck_defaults(${layer}_tests)
+  target_compile_options(${layer}_tests PRIVATE -O1)
+  target_link_libraries(${layer}_tests PRIVATE dyncheck_${layer} GTest::gtest_main rapidcheck)
+  gtest_discover_tests(${layer}_tests DISCOVERY_MODE PRE_TEST)
+endfunction()
+
+dyncheck_tests(engine)
+dyncheck_tests(analysis)
+dyncheck_tests(sweeps)
