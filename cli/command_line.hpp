@@ -1,0 +1,18 @@
+#pragma once
+
+// From the words of the command line to the command that they ask for.
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "cli/command.hpp"
+
+namespace dyncheck {
+
+// Runs that command, or prints the help or the version. `words` leaves out the program's name.
+// Throws InputError.
+[[nodiscard]] ExitStatus run_command_line(std::span<const Command> commands,
+                                          const std::vector<std::string>& words);
+
+}  // namespace dyncheck

@@ -1,0 +1,14 @@
+#pragma once
+
+// Each command is defined in the file of its name, and listed in cli/main.cpp.
+
+#include "cli/command.hpp"
+
+namespace dyncheck {
+
+[[nodiscard]] Command sweep_command();
+[[nodiscard]] Command plot_command();
+[[nodiscard]] Command equilibria_command();
+[[nodiscard]] Command orbit_command();
+
+}  // namespace dyncheck

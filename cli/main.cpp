@@ -1,0 +1,51 @@
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <new>
+#include <system_error>
+
+#include "cli/command_line.hpp"
+#include "cli/commands/commands.hpp"
+#include "engine/expression/graph.hpp"
+#include "engine/source.hpp"
+
+namespace dyncheck {
+namespace {
+
+std::vector<Command> all_commands() {
+  return {
+      equilibria_command(),
+      orbit_command(),
+  };
+}
+
+ExitStatus fail(ExitStatus status, const char* message) {
+  std::fprintf(stderr, "error: %s\n", message);
+  return status;
+}
+
+ExitStatus run_program(std::span<char*> words) {
+  try {
+    const ExitStatus status = run_command_line(all_commands(), {words.begin(), words.end()});
+    if (std::fflush(stdout) != 0) {
+      throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+    }
+    return status;
+  } catch (const InputError& error) {
+    return fail(ExitStatus::bad_input, error.what());
+  } catch (const GraphTooLarge& error) {
+    return fail(ExitStatus::bad_input, error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(ExitStatus::failure, "out of memory");
+  } catch (const std::exception& error) {
+    return fail(ExitStatus::failure, error.what());
+  }
+}
+
+}  // namespace
+}  // namespace dyncheck
+
+int main(int argc, char** argv) {
+  return static_cast<int>(dyncheck::run_program({argv + 1, argv + argc}));
+}

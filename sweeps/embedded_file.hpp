@@ -1,0 +1,14 @@
+#pragma once
+
+// A file that cmake/embed.cmake compiled into the binary.
+
+#include <string_view>
+
+namespace dyncheck {
+
+struct EmbeddedFile {
+  std::string_view path;  // From the embedded folder, such as "studies/flagship.toml".
+  std::string_view text;
+};
+
+}  // namespace dyncheck
