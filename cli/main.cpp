@@ -15,6 +15,7 @@ namespace {
 
 std::vector<Command> all_commands() {
   return {
+      sweep_command(),
       equilibria_command(),
       orbit_command(),
   };

@@ -6,3 +6,11 @@ dyncheck_defaults(dyncheck_sweeps)
 dyncheck_embed(dyncheck_sweeps library_files "${PROJECT_SOURCE_DIR}/data"
   models/*.toml schemes/*.toml studies/*.toml)
 target_link_libraries(dyncheck_sweeps PUBLIC dyncheck_analysis PRIVATE tomlplusplus::tomlplusplus)
+
+find_package(HDF5 1.10.3 REQUIRED COMPONENTS C HL)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
+target_include_directories(dyncheck_sweeps SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS})
+target_link_libraries(dyncheck_sweeps PRIVATE
+  ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} ${DEFLATE_LIBRARY} OpenMP::OpenMP_CXX)
+set_source_files_properties(result/writer.cpp PROPERTIES
+  COMPILE_DEFINITIONS DYNCHECK_VERSION="${PROJECT_VERSION}")

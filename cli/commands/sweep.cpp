@@ -1,0 +1,96 @@
+#include "sweeps/run/sweep.hpp"
+
+#include <chrono>
+#include <filesystem>
+
+#include "cli/commands/commands.hpp"
+#include "cli/json.hpp"
+#include "cli/progress_bar.hpp"
+#include "cli/study_arguments.hpp"
+#include "cli/sweep_summary.hpp"
+
+namespace dyncheck {
+namespace {
+
+std::filesystem::path choose_sweep_output(const Arguments& arguments) {
+  const std::filesystem::path source = arguments.text("STUDY");
+  std::filesystem::path output = arguments.text("--output");
+  if (!arguments.has("--output")) output = source.filename().replace_extension(".h5");
+  std::error_code missing;
+  if (std::filesystem::equivalent(source, output, missing)) {
+    throw InputError({output.string()}, "is the study itself; give the result another name");
+  }
+  return output;
+}
+
+SweepSummary sweep_with_progress(const Study& study, const std::filesystem::path& output,
+                                 bool replace) {
+  ProgressBar bar;
+  return run_sweep(study, {.output = output,
+                           .replace = replace,
+                           .progress = [&](auto done, auto total) { bar.update(done, total); }});
+}
+
+Json sweep_scheme_json(const Arguments& arguments, const Study& study, std::size_t scheme,
+                       const SchemeSummary& summary) {
+  Json json;
+  for (std::size_t code = 0; code < verdict_names.size(); ++code) {
+    json[std::string(verdict_names.at(code))] = summary.tally.count(static_cast<Verdict>(code));
+  }
+  for (std::size_t code = 0; code < behaviour_names.size(); ++code) {
+    json["behaviours"][std::string(behaviour_names.at(code))] =
+        summary.tally.count(static_cast<Behaviour>(code));
+  }
+  json["safe_step"] = summary.least_safe_step;
+  json["safe_step_range"] = {summary.least_safe_step, summary.greatest_safe_step};
+  json["commonest_failure"] = nullptr;
+  if (const auto failure = summary.tally.commonest_failure()) {
+    json["commonest_failure"] = {
+        {"verdict", name_of(failure->verdict)},
+        {"behaviour", name_of(failure->behaviour)},
+        {"reference_behaviour", name_of(failure->reference)},
+        {"count", failure->count},
+        {"command", replay_sweep_orbit(arguments, study, scheme, failure->example)}};
+  }
+  return json;
+}
+
+ExitStatus run_sweep_command(const Arguments& arguments) {
+  const auto started = std::chrono::steady_clock::now();
+  const Study study = open_study(arguments);
+  const std::filesystem::path output = choose_sweep_output(arguments);
+  const SweepSummary summary = sweep_with_progress(study, output, arguments.has("--force"));
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
+
+  if (!arguments.has("--json")) {
+    fmt::print("{}\nWrote {}\n", describe_sweep(arguments, study, summary), output.string());
+    return ExitStatus::done;
+  }
+  Json json{{"output", output.string()},
+            {"orbits", summary.orbits},
+            {"steps", summary.steps},
+            {"seconds", elapsed.count()},
+            {"domain", study.options.domain == Domain::real ? "real" : "nonnegative"},
+            {"thorough", summary.thorough}};
+  for (std::size_t i = 0; i < study.schemes.size(); ++i) {
+    json["schemes"][study.schemes[i].name] =
+        sweep_scheme_json(arguments, study, i, summary.schemes[i]);
+  }
+  print_json(json);
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+Command sweep_command() {
+  return {.name = "sweep",
+          .summary = "Classify every orbit of a study, and save them in an HDF5 file",
+          .example = "dyncheck sweep study.toml -o result.h5",
+          .options = with_study_options({
+              {"-o,--output", "FILE", "The result; by default the study's name with .h5"},
+              {"--force", "", "Replace an existing result, once the new one is whole"},
+          }),
+          .run = run_sweep_command};
+}
+
+}  // namespace dyncheck

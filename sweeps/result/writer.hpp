@@ -1,0 +1,58 @@
+#pragma once
+
+// Writes a result file: its axes first, then chunks in any order.
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "sweeps/result/chunk.hpp"
+
+namespace dyncheck {
+
+struct ParameterValues {
+  std::string name;
+  std::vector<double> values;
+};
+
+// Everything in a result file that is known before the first orbit.
+struct ResultHeader {
+  std::string title;
+  std::string domain;
+  std::string study;
+  std::vector<std::string> schemes;
+  std::vector<std::string> variables;
+  std::size_t cases = 0;                         // 0 if there is no `case` axis.
+  std::vector<ParameterValues> case_parameters;  // Each with one value per case.
+  std::vector<ParameterValues> swept_parameters;
+  std::vector<double> steps;
+};
+
+// For one thread at a time.
+class ResultWriter {
+ public:
+  ResultWriter(const std::filesystem::path& path, const ResultHeader& header, Tiling tiling);
+
+  // The `equilibrium` axis grows to hold the chunk.
+  void write(const Chunk& chunk);
+
+  // The length of the `equilibrium` axis so far; at least 1.
+  [[nodiscard]] std::size_t equilibria() const { return equilibria_; }
+
+  // Marks the file complete and closes it. Takes at least equilibria() labels.
+  void finish(const std::vector<std::string>& equilibrium_labels);
+
+ private:
+  void write_axes(const ResultHeader& header);
+  void create_field(Field field);
+  void grow_equilibria(std::size_t count);
+  void attach_axis(unsigned dimension, const hdf5::Handle& scale, std::size_t cell_axis = 0);
+  [[nodiscard]] const hdf5::Handle& dataset(Field field) const;
+
+  Tiling tiling_;
+  hdf5::Handle file_;
+  std::vector<hdf5::Handle> datasets_;  // In the order of Field.
+  std::size_t equilibria_ = 1;
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,239 @@
+#include "sweeps/run/encoded_tile.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <map>
+#include <numeric>
+#include <utility>
+
+namespace dyncheck {
+namespace {
+
+std::optional<std::size_t> predict_attractor(const Equilibria& equilibria) {
+  const auto& points = equilibria.points;
+  if (std::ranges::count(points, Stability::stable, &Equilibrium::stability) != 1) return {};
+  return std::ranges::find(points, Stability::stable, &Equilibrium::stability) - points.begin();
+}
+
+// An orbit's indices within its tile, and its position in a chunk.
+struct TileOrbit {
+  std::size_t scheme;
+  std::size_t cell;
+  std::size_t step;
+  std::size_t start;
+  std::size_t position;
+};
+
+template <typename Visit>
+void for_each_orbit(const SolvedTile& solved, const SweepShape& chunk, Visit visit) {
+  const Tile& tile = solved.tile;
+  const std::size_t chunk_cells = chunk.cells();
+  for (std::size_t scheme = 0; scheme < chunk.schemes; ++scheme) {
+    auto outcome = solved.results[scheme].outcomes.begin();
+    for (std::size_t cell = 0; cell < tile.cells.count; ++cell) {
+      for (std::size_t step = 0; step < tile.steps.count; ++step) {
+        const std::size_t row = ((scheme * chunk_cells + cell) * chunk.steps + step) * chunk.starts;
+        for (std::size_t start = 0; start < tile.starts.count; ++start) {
+          visit(*outcome++, TileOrbit{scheme, cell, step, start, row + start});
+        }
+      }
+    }
+  }
+}
+
+void store_state(const State& state, std::size_t position, std::vector<double>& states) {
+  for (std::size_t i = 0; i < state.size(); ++i) states[position * state.size() + i] = state[i];
+}
+
+class TileChunks {
+ public:
+  TileChunks(const SolvedTile& solved, const SweepShape& chunk, const EquilibriumAxis& axis)
+      : solved_(solved), tile_(solved.tile), chunk_(chunk), encoder_(chunk) {
+    for (const Setting& setting : solved.settings) {
+      places_.push_back(axis.place(setting.equilibria));
+    }
+  }
+
+  // What several tiles share is left to the first of them.
+  std::vector<Chunk> encode() && {
+    add_orbits();
+    if (tile_.steps.first == 0) add_references();
+    if (tile_.steps.first == 0 && tile_.cells.first == 0) add_starts();
+    if (tile_.starts.first == 0) add_equilibria();
+    if (tile_.starts.first == 0 && tile_.steps.first == 0) add_predictions();
+    return std::move(chunks_);
+  }
+
+ private:
+  // One cell's equilibrium, and where its first spectral radius is in a scheme's results.
+  struct Occupant {
+    std::size_t cell;
+    std::size_t point;
+    std::size_t radius;
+  };
+
+  template <typename T>
+  [[nodiscard]] std::vector<T> blank(Field field) const {
+    const hdf5::Sizes sizes = field_sizes(field, chunk_, 1);
+    return std::vector<T>(
+        std::accumulate(sizes.begin(), sizes.end(), std::size_t{1}, std::multiplies{}),
+        std::numeric_limits<T>::quiet_NaN());
+  }
+
+  template <typename T>
+  void add(Field field, const std::vector<T>& values, std::size_t equilibrium = 0) {
+    const ChunkOrigin origin{tile_.cells.first, tile_.steps.first, tile_.starts.first, equilibrium};
+    chunks_.push_back(encoder_.encode(field, origin, values));
+  }
+
+  [[nodiscard]] std::int32_t place(std::size_t cell, std::optional<std::size_t> point) const {
+    return point ? places_[cell][*point] : -1;
+  }
+
+  void add_orbits() {
+    auto behaviours = blank<std::uint8_t>(Field::behaviour);
+    auto verdicts = blank<std::uint8_t>(Field::verdict);
+    auto attractors = blank<std::int32_t>(Field::attractor);
+    auto periods = blank<std::int32_t>(Field::period);
+    auto exponents = blank<double>(Field::lyapunov);
+    auto steps = blank<std::int64_t>(Field::steps);
+    auto states = blank<double>(Field::final_state);
+    for_each_orbit(solved_, chunk_, [&](const Outcome& outcome, const TileOrbit& orbit) {
+      behaviours[orbit.position] = static_cast<std::uint8_t>(outcome.behaviour);
+      verdicts[orbit.position] = static_cast<std::uint8_t>(outcome.verdict);
+      attractors[orbit.position] = place(orbit.cell, outcome.attractor);
+      periods[orbit.position] = outcome.period;
+      exponents[orbit.position] = outcome.lyapunov;
+      steps[orbit.position] = outcome.steps;
+      store_state(outcome.final_state, orbit.position, states);
+    });
+    add(Field::behaviour, behaviours);
+    add(Field::verdict, verdicts);
+    add(Field::attractor, attractors);
+    add(Field::period, periods);
+    add(Field::lyapunov, exponents);
+    add(Field::steps, steps);
+    add(Field::final_state, states);
+  }
+
+  void add_references() {
+    auto behaviours = blank<std::uint8_t>(Field::reference_behaviour);
+    auto attractors = blank<std::int32_t>(Field::reference_attractor);
+    auto periods = blank<double>(Field::reference_period);
+    auto states = blank<double>(Field::reference_final_state);
+    for (std::size_t cell = 0; cell < tile_.cells.count; ++cell) {
+      std::size_t position = cell * chunk_.starts;
+      for (const Reference& reference : solved_.settings[cell].references) {
+        behaviours[position] = static_cast<std::uint8_t>(reference.behaviour);
+        attractors[position] = place(cell, reference.attractor);
+        periods[position] = reference.period;
+        store_state(reference.final_state, position++, states);
+      }
+    }
+    add(Field::reference_behaviour, behaviours);
+    add(Field::reference_attractor, attractors);
+    add(Field::reference_period, periods);
+    add(Field::reference_final_state, states);
+  }
+
+  void add_starts() {
+    auto indices = blank<std::int64_t>(Field::start);
+    std::iota(indices.begin(), indices.end(), static_cast<std::int64_t>(tile_.starts.first));
+    auto states = blank<double>(Field::start_state);
+    std::size_t position = 0;
+    for (const State& start : solved_.settings.front().starts) {
+      store_state(start, position++, states);
+    }
+    add(Field::start, indices);
+    add(Field::start_state, states);
+  }
+
+  // An index that no cell of the tile uses gets no chunk, and reads as NaN.
+  void add_equilibria() {
+    std::map<std::size_t, std::vector<Occupant>> occupants;
+    std::size_t radius = 0;
+    for (std::size_t cell = 0; cell < tile_.cells.count; ++cell) {
+      for (std::size_t point = 0; point < places_[cell].size(); ++point) {
+        occupants[places_[cell][point]].push_back({cell, point, radius + point});
+      }
+      radius += places_[cell].size() * tile_.steps.count;
+    }
+    for (const auto& [index, members] : occupants) {
+      add_radii(index, members);
+      if (tile_.steps.first == 0) add_points(index, members);
+    }
+  }
+
+  void add_points(std::size_t index, const std::vector<Occupant>& members) {
+    auto states = blank<double>(Field::equilibrium_state);
+    auto rates = blank<double>(Field::growth_rate);
+    for (const Occupant& member : members) {
+      const Equilibrium& point = solved_.settings[member.cell].equilibria.points[member.point];
+      store_state(point.state, member.cell, states);
+      rates[member.cell] = point.growth_rate;
+    }
+    add(Field::equilibrium_state, states, index);
+    add(Field::growth_rate, rates, index);
+  }
+
+  void add_radii(std::size_t index, const std::vector<Occupant>& members) {
+    auto radii = blank<double>(Field::spectral_radius);
+    const std::size_t chunk_cells = chunk_.cells();
+    for (std::size_t scheme = 0; scheme < chunk_.schemes; ++scheme) {
+      const std::vector<double>& source = solved_.results[scheme].spectral_radii;
+      for (const Occupant& member : members) {
+        const std::size_t row = (scheme * chunk_cells + member.cell) * chunk_.steps;
+        for (std::size_t step = 0; step < tile_.steps.count; ++step) {
+          radii[row + step] = source[member.radius + step * places_[member.cell].size()];
+        }
+      }
+    }
+    add(Field::spectral_radius, radii, index);
+  }
+
+  void add_predictions() {
+    auto predictions = blank<std::int32_t>(Field::predicted_attractor);
+    for (std::size_t cell = 0; cell < tile_.cells.count; ++cell) {
+      predictions[cell] = place(cell, predict_attractor(solved_.settings[cell].equilibria));
+    }
+    add(Field::predicted_attractor, predictions);
+  }
+
+  const SolvedTile& solved_;
+  const Tile& tile_;
+  const SweepShape& chunk_;
+  ChunkEncoder encoder_;
+  std::vector<std::vector<std::int32_t>> places_;  // Of each cell's equilibria, along the axis.
+  std::vector<Chunk> chunks_;
+};
+
+}  // namespace
+
+EncodedTile encode_tile(const SolvedTile& solved, const SweepShape& chunk,
+                        const EquilibriumAxis& axis) {
+  const Tile& tile = solved.tile;
+  const std::size_t chunk_cells = chunk.cells();
+  EncodedTile encoded{.tile = tile, .chunks = TileChunks(solved, chunk, axis).encode()};
+  encoded.tallies.resize(chunk.schemes);
+  encoded.least_unsafe_steps.assign(chunk.schemes * chunk_cells,
+                                    std::numeric_limits<double>::infinity());
+  encoded.thorough = std::ranges::all_of(
+      solved.settings, [](const Setting& setting) { return setting.equilibria.thorough; });
+
+  for_each_orbit(solved, chunk, [&](const Outcome& outcome, const TileOrbit& orbit) {
+    const double h = solved.steps[orbit.step];
+    encoded.steps += static_cast<std::uint64_t>(outcome.steps);
+    encoded.tallies[orbit.scheme].add(
+        {.verdict = outcome.verdict,
+         .behaviour = outcome.behaviour,
+         .reference = solved.settings[orbit.cell].references[orbit.start].behaviour,
+         .count = 1,
+         .example = {h, tile.cells.first + orbit.cell, tile.starts.first + orbit.start}});
+    double& least = encoded.least_unsafe_steps[orbit.scheme * chunk_cells + orbit.cell];
+    if (outcome.verdict != Verdict::consistent) least = std::min(least, h);
+  });
+  return encoded;
+}
+
+}  // namespace dyncheck

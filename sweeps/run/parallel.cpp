@@ -1,0 +1,23 @@
+#include "sweeps/run/parallel.hpp"
+
+#include <atomic>
+#include <exception>
+
+namespace dyncheck {
+
+void for_each_in_parallel(std::size_t count, const std::function<void(std::size_t)>& job) {
+  std::atomic<bool> failed = false;
+  std::exception_ptr failure;
+#pragma omp parallel for schedule(dynamic) if (count > 1)
+  for (std::size_t index = 0; index < count; ++index) {
+    if (failed) continue;
+    try {
+      job(index);
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace dyncheck {
+
+// Calls `job` with each index below `count`, handed out to OpenMP's threads as they come free.
+// After an exception no further job starts, and it is rethrown on the calling thread.
+void for_each_in_parallel(std::size_t count, const std::function<void(std::size_t)>& job);
+
+}  // namespace dyncheck

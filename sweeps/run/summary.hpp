@@ -1,0 +1,27 @@
+#pragma once
+
+// A whole sweep in a few numbers. They do not depend on threads.
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "sweeps/run/tally.hpp"
+
+namespace dyncheck {
+
+struct SchemeSummary {
+  Tally tally;
+  // The range of safe_step over the cells.
+  double least_safe_step = std::numeric_limits<double>::infinity();
+  double greatest_safe_step = 0;
+};
+
+struct SweepSummary {
+  std::uint64_t orbits = 0;
+  std::uint64_t steps = 0;
+  bool thorough = true;  // The search for equilibria, at every cell.
+  std::vector<SchemeSummary> schemes;
+};
+
+}  // namespace dyncheck

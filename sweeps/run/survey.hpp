@@ -1,0 +1,23 @@
+#pragma once
+
+// A careful search for equilibria at a few cells, so that a quick one will do at all the others.
+// Every cell gets the same hints, so no result depends on which cell was computed before it.
+
+#include <vector>
+
+#include "sweeps/run/equilibrium_axis.hpp"
+#include "sweeps/study/study.hpp"
+
+namespace dyncheck {
+
+struct Survey {
+  std::vector<State> hints;
+  int effort = 1;
+  EquilibriumAxis axis;
+
+  [[nodiscard]] SearchOptions search() const { return {.hints = hints, .effort = effort}; }
+};
+
+[[nodiscard]] Survey survey_equilibria(const Study& study, const Problem& problem);
+
+}  // namespace dyncheck

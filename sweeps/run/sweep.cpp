@@ -1,0 +1,80 @@
+#include "sweeps/run/sweep.hpp"
+
+#include <fmt/core.h>
+
+#include <mutex>
+
+#include "sweeps/result/output_file.hpp"
+#include "sweeps/run/collector.hpp"
+#include "sweeps/run/parallel.hpp"
+
+namespace dyncheck {
+namespace {
+
+// HDF5 allows 32 dimensions, and final_state has four others.
+constexpr std::size_t most_cell_axes = 28;
+
+std::vector<double> list_axis(const Axis& axis) {
+  std::vector<double> values(axis.size());
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = axis[i];
+  return values;
+}
+
+ResultHeader describe_result(const Study& study) {
+  ResultHeader header{.title = study.title,
+                      .domain = study.options.domain == Domain::real ? "real" : "nonnegative",
+                      .study = study.resolved_text,
+                      .variables = study.model.variables,
+                      .cases = study.cases.count,
+                      .steps = list_axis(study.h)};
+  for (const Scheme& scheme : study.schemes) header.schemes.push_back(scheme.name);
+  for (const SweptParameter& column : study.cases.columns) {
+    header.case_parameters.push_back({column.name, list_axis(column.values)});
+  }
+  for (const SweptParameter& swept : study.swept) {
+    header.swept_parameters.push_back({swept.name, list_axis(swept.values)});
+  }
+  return header;
+}
+
+SweepShape shape_of_sweep(const Study& study) {
+  return {.schemes = study.schemes.size(),
+          .cell_axes = study.cell_shape(),
+          .steps = study.h.size(),
+          .starts = study.starts.size(),
+          .variables = study.model.size()};
+}
+
+}  // namespace
+
+SweepSummary run_sweep(const Study& study, const SweepOptions& options) {
+  const Tiling tiling(shape_of_sweep(study));
+  if (tiling.whole().cell_axes.size() > most_cell_axes) {
+    throw InputError({options.output.string()},
+                     fmt::format("a result holds at most {} parameter axes; list the settings in "
+                                 "'cases' instead",
+                                 most_cell_axes));
+  }
+  OutputFile output(options.output, options.replace);
+  TileCollector collector(output.draft(), describe_result(study), tiling);
+  const SweepPlan plan(study, tiling);
+
+  const auto report = [&] {
+    if (options.progress) options.progress(collector.summary().orbits, tiling.whole().orbits());
+  };
+  report();
+  std::mutex collecting;
+  for_each_in_parallel(tiling.count(), [&](std::size_t index) {
+    const EncodedTile encoded =
+        encode_tile(solve_tile(plan, tiling.tile(index)), tiling.chunk(), plan.survey.axis);
+    const std::scoped_lock lock(collecting);
+    collector.collect(encoded);
+    report();
+  });
+
+  collector.finish(plan.survey.axis);
+  output.commit();
+  return collector.summary();
+}
+
+}  // namespace dyncheck
