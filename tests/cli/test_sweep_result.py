@@ -59,8 +59,9 @@ def test_datasets_have_named_axes_and_attributes(dyncheck):
     ds = sweep(dyncheck, GRID)
     cell = ("K", "r")
     orbit = ("scheme", *cell, "h", "start")
+    per_orbit = ["behaviour", "verdict", "attractor", "period", "lyapunov", "steps"]
     assert {name: array.dims for name, array in ds.items()} == {
-        **dict.fromkeys(["behaviour", "verdict", "attractor", "period", "lyapunov", "steps"], orbit),
+        **dict.fromkeys(per_orbit, orbit),
         "final_state": (*orbit, "variable"),
         "start_state": ("start", "variable"),
         "reference_behaviour": (*cell, "start"),
