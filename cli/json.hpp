@@ -6,7 +6,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "engine/state.hpp"
+#include "cli/study_arguments.hpp"
 
 namespace dyncheck {
 
@@ -15,6 +15,18 @@ using Json = nlohmann::ordered_json;
 
 [[nodiscard]] inline Json json_array(const State& state) {
   return std::vector<double>(state.begin(), state.end());
+}
+
+// The keys that commands about one parameter point start with.
+[[nodiscard]] inline Json json_point(const Study& study, Values parameters) {
+  Json values = Json::object();
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    values[study.model.parameters[i].name] = parameters[i];
+  }
+  return {{"variables", study.model.variables},
+          {"parameters", values},
+          {"domain", name_of(study.options.domain)},
+          {"domain_inferred", study.domain_inferred}};
 }
 
 inline void print_json(const Json& value) {

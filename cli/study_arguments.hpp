@@ -19,5 +19,12 @@ namespace dyncheck {
 
 // "nonnegative (inferred)", "real" and the like.
 [[nodiscard]] std::string describe_domain(const Study& study);
+[[nodiscard]] std::string_view name_of(Domain domain);
+
+// For commands that take one scheme or none: whether --scheme was given, as it must be with --h.
+[[nodiscard]] bool chooses_scheme(const Arguments& arguments);
+
+// The value of --h, or else the only step of the study.
+[[nodiscard]] double chosen_step(const Arguments& arguments, const Study& study);
 
 }  // namespace dyncheck

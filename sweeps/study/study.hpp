@@ -34,6 +34,12 @@ struct Cases {
   std::vector<SweptParameter> columns;
 };
 
+struct NamedAxis {
+  std::string name;
+  Axis values;
+  SourceLocation where;
+};
+
 // A claim as it was typed. Its keys are checked, but not yet its meaning.
 struct ClaimText {
   std::string name;
@@ -43,7 +49,7 @@ struct ClaimText {
   std::optional<SourceText> scheme;
   bool expect_refuted = false;
   std::string source;
-  std::vector<SweptParameter> ranges;
+  std::vector<NamedAxis> ranges;
   std::optional<Starts> starts;
   SourceLocation where;
 };
@@ -69,6 +75,8 @@ struct Study {
   std::vector<ClaimText> claims;
   std::string resolved_text;  // A study file that needs no other, and loads to this same Study.
   std::vector<std::string> warnings;
+
+  [[nodiscard]] bool sweeps(const ParameterSlot& slot) const;
 
   // The lengths of `case`, if there is one, and of the swept parameters. May be empty: one cell.
   [[nodiscard]] std::vector<std::size_t> cell_shape() const;

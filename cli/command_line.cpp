@@ -1,0 +1,115 @@
+// The only file that sees CLI11.
+
+#include "cli/command_line.hpp"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+
+#include "engine/source.hpp"
+
+namespace dyncheck {
+namespace {
+
+std::string option_key(const Option& option) {
+  return option.names.substr(option.names.rfind(',') + 1);
+}
+
+void declare_command(CLI::App& app, const Command& command) {
+  CLI::App* parser = app.add_subcommand(command.name, command.summary);
+  parser->footer("Example:\n  " + command.example);
+  parser->allow_extras();
+  for (const Option& option : command.options) {
+    const std::string& help = option.help;
+    if (option.value.empty() && option.names.starts_with('-')) {
+      parser->add_flag(option.names, help)->disable_flag_override();
+      continue;
+    }
+    CLI::Option* added = parser->add_option(option.names, CLI::callback_t(), help);
+    if (option.names.starts_with('-')) {
+      added->option_text(option.value + (option.required ? " (required)" : ""));
+    }
+    if (option.repeatable) added->take_all();
+  }
+}
+
+std::string overview(std::span<const Command> commands) {
+  std::string text = "Examples:\n";
+  for (const Command& command : commands) text += fmt::format("  {}\n", command.example);
+  return text +
+         "\n'dyncheck COMMAND --help' lists a command's options.\n"
+         "Exit status: 0 done, 1 a check failed, 2 bad input, 3 anything else.";
+}
+
+const Command& find_command(std::span<const Command> commands, const std::string& name) {
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    if (command.name == name) return command;
+    names.push_back(command.name);
+  }
+  const std::string nearest = did_you_mean(name, names);
+  throw InputError({name}, "unknown command" + (nearest.empty() ? "; see --help" : nearest));
+}
+
+void refuse_extras(const CLI::App& parser, const Command& command) {
+  std::vector<std::string> known;
+  for (const Option& option : command.options) known.push_back(option_key(option));
+  for (const std::string& word : parser.remaining()) {
+    if (word == "--") continue;
+    const std::string name = word.substr(0, word.find('='));
+    throw InputError({"dyncheck " + command.name},
+                     word.starts_with('-')
+                         ? fmt::format("unknown option '{}'{}", name, did_you_mean(name, known))
+                         : fmt::format("unexpected argument '{}'", word));
+  }
+}
+
+Arguments collect_arguments(const CLI::App& parser, const Command& command) {
+  refuse_extras(parser, command);
+  Arguments::Given given;
+  for (const Option& option : command.options) {
+    const std::string key = option_key(option);
+    const std::vector<std::string>& values = parser.get_option(key)->results();
+    if (values.empty() && option.required) {
+      throw InputError({"dyncheck " + command.name},
+                       fmt::format("{} is required, as in: {}", key, command.example));
+    }
+    if (values.size() > 1 && !option.repeatable && !option.value.empty()) {
+      throw InputError({key}, "given more than once");
+    }
+    if (!values.empty()) given[key] = values;
+  }
+  return Arguments(std::move(given));
+}
+
+}  // namespace
+
+ExitStatus run_command_line(std::span<const Command> commands,
+                            const std::vector<std::string>& words) {
+  CLI::App app("Checks where a difference scheme keeps the long-run behaviour of its model.\n",
+               "dyncheck");
+  app.set_help_flag("--help", "Print this help");  // Without -h, which is too close to --h.
+  app.set_version_flag("--version", "dyncheck " DYNCHECK_VERSION, "Print the version");
+  app.require_subcommand(0, 1);
+  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  for (const Command& command : commands) declare_command(app, command);
+  app.footer(overview(commands));
+
+  if (words.empty()) throw InputError({"dyncheck"}, "a command is required; see --help");
+  std::vector<std::string> stack(words.rbegin(), words.rend());
+  if (stack.front() == "-h") stack.front() = "--help";
+  const bool general = stack.back() == "--help" || stack.back() == "--version";
+  const Command& command = general ? commands.front() : find_command(commands, stack.back());
+  try {
+    app.parse(stack);
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+    return ExitStatus::done;
+  } catch (const CLI::ParseError& error) {
+    throw InputError({"dyncheck " + words.front()}, error.what());
+  }
+  return command.run(collect_arguments(*app.get_subcommand(command.name), command));
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,113 @@
+#include "cli/commands/commands.hpp"
+#include "cli/orbit_csv.hpp"
+#include "cli/orbit_report.hpp"
+#include "cli/study_arguments.hpp"
+#include "sweeps/study/state_space.hpp"
+
+namespace dyncheck {
+namespace {
+
+struct OrbitRequest {
+  std::vector<double> parameters;
+  State start;
+  std::optional<Trial> trial;  // Empty for the reference alone.
+  std::optional<std::int64_t> steps;
+};
+
+OrbitRequest read_orbit_request(const Arguments& arguments, const Study& study) {
+  constexpr std::int64_t most_steps = 1'000'000'000'000;
+  OrbitRequest request{.parameters = study.model_defaults(),
+                       .start = to_state(arguments.numbers("--start")),
+                       .steps = arguments.integer("--steps", 0, most_steps)};
+  check_start(study, request.start, {"--start"});
+  if (study.model.is_map || chooses_scheme(arguments)) {
+    request.trial = Trial{nullptr, study.scheme_defaults(0), chosen_step(arguments, study)};
+  } else if (request.steps) {
+    throw InputError({"--steps"}, "counts a scheme's steps: give --scheme and --h");
+  }
+  return request;
+}
+
+void write_reference(const Problem& problem, const Setting& setting, OrbitCsv& csv) {
+  constexpr std::size_t intervals = 2000;
+  const double end = setting.references.front().time;
+  std::vector<double> times{0};
+  for (std::size_t i = 1; i <= intervals && end > 0; ++i) {
+    times.push_back(end * (static_cast<double>(i) / intervals));
+  }
+  const auto states = sample_reference(problem, setting.parameters, setting.starts.front(), times);
+  for (std::size_t i = 0; i < states.size(); ++i) csv.add(times[i], states[i]);
+}
+
+FirstSteps follow_steps(const CompiledScheme& scheme, const Trial& trial, std::int64_t steps,
+                        std::optional<OrbitCsv>& csv) {
+  FirstSteps first{.asked = steps};
+  double n = 0;
+  first.taken =
+      trace_orbit(scheme, trial, trial.setting->starts.front(), steps, [&](const State& state) {
+        first.last = state;
+        if (csv) csv->add(n++ * trial.h, state);
+      });
+  return first;
+}
+
+OrbitReport follow_orbit(const Study& study, const OrbitRequest& request,
+                         std::optional<OrbitCsv>& csv) {
+  constexpr std::size_t most_hints = 64;
+  const Problem problem(study.model, study.options);
+  std::vector<State> hints = study.starts.sample(most_hints);
+  hints.push_back(request.start);
+  OrbitReport report{
+      analyse_setting(problem, request.parameters, {request.start}, {hints, thorough_effort})};
+  if (!request.trial) {
+    if (csv) write_reference(problem, report.setting, *csv);
+    return report;
+  }
+
+  Trial trial = *request.trial;
+  trial.setting = &report.setting;
+  const CompiledScheme scheme(problem, study.schemes.front());
+  const Outcome outcome = run_trials(problem, scheme, {&trial, 1}).outcomes.front();
+  report.h = trial.h;
+  report.outcome = outcome;
+  if (request.steps) {
+    report.first_steps = follow_steps(scheme, trial, *request.steps, csv);
+  } else if (csv) {
+    follow_steps(scheme, trial, outcome.steps, csv);
+  }
+  return report;
+}
+
+ExitStatus run_orbit(const Arguments& arguments) {
+  const Study study = open_study(arguments);
+  const OrbitRequest request = read_orbit_request(arguments, study);
+  std::optional<OrbitCsv> csv;
+  if (arguments.has("--csv")) {
+    csv.emplace(arguments.text("--csv"), study.model, arguments.has("--force"));
+  }
+  const OrbitReport report = follow_orbit(study, request, csv);
+  if (csv) csv->finish();
+  if (arguments.has("--json")) {
+    print_orbit_json(study, report);
+  } else {
+    print_orbit_text(study, report);
+  }
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+Command orbit_command() {
+  return {"orbit", "Follow one orbit of a scheme, beside the ODE's own from the same start",
+          "dyncheck orbit flagship --scheme rk4 --h 5 --start 1,1 --set m1=0.3",
+          with_study_options({
+              {"--start", "X,Y,...", "The first state, in the order of the equations", true},
+              {"--h", "H", "With --scheme: the step size"},
+              {"--steps", "N", "Also give the state after exactly N steps"},
+              {"--csv", "FILE", "Write n, t and the state at each step"},
+              {"--force", "", "Replace the CSV file if it exists"},
+          }),
+          run_orbit};
+}
+
+}  // namespace dyncheck

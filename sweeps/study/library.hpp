@@ -1,0 +1,19 @@
+#pragma once
+
+// The models, schemes and studies of data/, which the binary carries with it.
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sweeps/embedded_file.hpp"
+
+namespace dyncheck {
+
+enum class Shelf { models, schemes, studies };
+
+[[nodiscard]] std::vector<std::string> library_names(Shelf shelf);
+[[nodiscard]] std::optional<EmbeddedFile> find_in_library(Shelf shelf, std::string_view name);
+
+}  // namespace dyncheck
