@@ -3,6 +3,10 @@
 #include <chrono>
 #include <filesystem>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "cli/commands/commands.hpp"
 #include "cli/json.hpp"
 #include "cli/progress_bar.hpp"
@@ -11,6 +15,15 @@
 
 namespace dyncheck {
 namespace {
+
+// Left alone, glibc gives each tile's few megabytes back to the system, and the next tile pays for
+// the same pages again: about 45 ns for each orbit.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+#endif
+}
 
 std::filesystem::path choose_sweep_output(const Arguments& arguments) {
   const std::filesystem::path source = arguments.text("STUDY");
@@ -57,6 +70,7 @@ Json sweep_scheme_json(const Arguments& arguments, const Study& study, std::size
 
 ExitStatus run_sweep_command(const Arguments& arguments) {
   const auto started = std::chrono::steady_clock::now();
+  keep_freed_memory();
   const Study study = open_study(arguments);
   const std::filesystem::path output = choose_sweep_output(arguments);
   const SweepSummary summary = sweep_with_progress(study, output, arguments.has("--force"));
