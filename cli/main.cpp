@@ -18,6 +18,7 @@ std::vector<Command> all_commands() {
       sweep_command(),
       equilibria_command(),
       orbit_command(),
+      plot_command(),
   };
 }
 

@@ -1,0 +1,60 @@
+#include <fmt/core.h>
+
+#include "cli/commands/commands.hpp"
+#include "cli/figures/draw.hpp"
+
+namespace dyncheck {
+namespace {
+
+ExitStatus run_plot(const Arguments& arguments) {
+  Json request{{"figure", "sweep"},
+               {"set", arguments.texts("--set")},
+               {"schemes", arguments.texts("--scheme")}};
+  for (const std::string name : {"kind", "x", "y"}) {
+    if (arguments.has("--" + name)) request[name] = arguments.text("--" + name);
+  }
+  const std::string output = arguments.text("--output");
+  draw_figure(request, output, {arguments.text("RESULT")});
+  fmt::print("Figure: {}\n", output);
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+Command plot_command() {
+  return {
+      .name = "plot",
+      .summary = "Draw a sweep's behaviours and verdicts over two of its axes",
+      .example = "dyncheck plot result.h5 -o map.pdf --x m1 --y h --set m2=0.5",
+      .options =
+          {
+              {.names = "RESULT",
+               .value = "FILE",
+               .help = "The file that sweep wrote",
+               .required = true},
+              {.names = "-o,--output",
+               .value = "FILE",
+               .help = "The figure: .png, .svg or .pdf",
+               .required = true},
+              {.names = "--kind",
+               .value = "KIND",
+               .help = "behaviour, verdict or both (default: both; for a map, behaviour)"},
+              {.names = "--x",
+               .value = "AXIS",
+               .help = "A swept parameter, h, case, start, or a variable of a grid of starts"},
+              {.names = "--y", .value = "AXIS", .help = "Likewise (default: the longest two axes)"},
+              {.names = "--set",
+               .value = "AXIS=VALUE",
+               .help = "Fix an axis at its nearest value; case and start count from 0. Otherwise "
+                       "a telling h is chosen, and a cell shows the worst along other axes",
+               .repeatable = true},
+              {.names = "--scheme",
+               .value = "NAME",
+               .help = "Draw this scheme (default: all)",
+               .repeatable = true},
+          },
+      .run = run_plot,
+  };
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,114 @@
+#include "cli/figures/draw.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <span>
+#include <sstream>
+#include <stdexcept>
+
+#include "cli/figures/process.hpp"
+#include "engine/source.hpp"
+#include "sweeps/embedded_file.hpp"
+
+namespace dyncheck {
+
+std::span<const EmbeddedFile> plot_package_files();  // Defined by cmake/embed.cmake.
+
+namespace {
+
+constexpr int status_refused = 2;
+constexpr int status_lacks_modules = 97;
+// What a version manager's stand-in for a missing interpreter exits with.
+constexpr int status_not_found = 127;
+
+// Trying the imports in the run that draws saves starting Python twice.
+std::string launcher_script() {
+  return fmt::format(R"(import sys
+try:
+    assert sys.version_info >= (3, 10)
+    import h5py, matplotlib
+except Exception:
+    sys.exit({})
+from dyncheck_plot.__main__ import main
+sys.exit(main(sys.argv[1:]))
+)",
+                     status_lacks_modules);
+}
+
+void write_temporary(const std::filesystem::path& path, std::string_view text) {
+  std::filesystem::create_directories(path.parent_path());
+  std::ofstream file(path, std::ios::binary);
+  if (!(file << text).flush()) throw std::runtime_error("cannot write " + path.string());
+}
+
+std::string environment_variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value == nullptr ? "" : value;
+}
+
+std::vector<std::string> python_candidates(const std::string& preferred) {
+  std::vector<std::string> candidates;
+  const auto add = [&](const std::string& path) {
+    if (std::ranges::find(candidates, path) == candidates.end()) candidates.push_back(path);
+  };
+  if (!preferred.empty()) add(preferred);
+  std::istringstream folders(environment_variable("PATH"));
+  for (std::string folder; std::getline(folders, folder, ':');) {
+    if (!folder.empty()) add(folder + "/python3");
+  }
+  add("/usr/bin/python3");
+  return candidates;
+}
+
+// `words` are the interpreter's arguments. Returns the exit status of the one that had the modules.
+int run_python(std::vector<std::string> words, const std::filesystem::path& reply) {
+  const std::string preferred = environment_variable("DYNCHECK_PYTHON");
+  words.insert(words.begin(), "");
+  for (const std::string& python : python_candidates(preferred)) {
+    words[0] = python;
+    const int status = run_process(words, reply).value_or(status_not_found);
+    if (status != status_not_found && status != status_lacks_modules) return status;
+    if (python == preferred) {
+      fmt::print(stderr, "warning: DYNCHECK_PYTHON ({}) {}\n", python,
+                 status == status_not_found ? "cannot be run" : "lacks h5py or matplotlib");
+    }
+  }
+  throw std::runtime_error(
+      "drawing needs Python 3.10 or later with h5py and matplotlib, and no python3 on PATH has "
+      "them; install python3-h5py and python3-matplotlib (or 'pip install h5py matplotlib'), or "
+      "set DYNCHECK_PYTHON to an interpreter that has them");
+}
+
+}  // namespace
+
+void draw_figure(const Json& request, const std::string& output,
+                 const std::vector<std::string>& inputs) {
+  const TemporaryFolder folder;
+  for (const EmbeddedFile& file : plot_package_files()) {
+    write_temporary(folder.path() / "dyncheck_plot" / file.path, file.text);
+  }
+  // Run as a script, its own folder is searched for modules and the user's current one is not.
+  const auto launcher = folder.path() / "draw.py";
+  const auto request_file = folder.path() / "request.json";
+  const auto reply_file = folder.path() / "reply.json";
+  write_temporary(launcher, launcher_script());
+  write_temporary(request_file, request.dump(-1, ' ', false, Json::error_handler_t::replace));
+
+  std::vector<std::string> words{launcher, request_file, output};
+  words.insert(words.end(), inputs.begin(), inputs.end());
+  const int status = run_python(std::move(words), reply_file);
+  if (status == 0) return;
+
+  const Json reply = Json::parse(std::ifstream(reply_file), nullptr, /*allow_exceptions=*/false);
+  if (status == status_refused && reply.is_object()) {
+    throw InputError({reply.at("place").get<std::string>()},
+                     reply.at("problem").get<std::string>());
+  }
+  throw std::runtime_error(fmt::format("drawing {} failed with exit status {}", output, status));
+}
+
+}  // namespace dyncheck

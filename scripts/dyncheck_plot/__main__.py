@@ -1,0 +1,43 @@
+"""Usage: python3 -m dyncheck_plot REQUEST.json OUTPUT [INPUT...]
+
+The request is a JSON object whose "figure" is a key of FIGURES; the rest is that figure's own.
+Bad input gives exit status 2 and {"place": ..., "problem": ...} on standard output.
+"""
+
+import json
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from . import style, sweep_figure
+from .errors import InputError
+
+Request = Mapping[str, Any]
+
+FIGURES: dict[str, Callable[[Request, Sequence[Path]], Figure]] = {
+    "sweep": sweep_figure.draw,
+}
+
+
+def draw(request: Request, output: Path, inputs: Sequence[Path]) -> None:
+    style.check_format(output)
+    with style.paper_style():
+        style.save(FIGURES[request["figure"]](request, inputs), output)
+
+
+def main(arguments: Sequence[str]) -> int:
+    request, output, *inputs = map(Path, arguments)
+    try:
+        draw(json.loads(request.read_text(encoding="utf-8")), output, inputs)
+    except InputError as error:
+        reply = json.dumps({"place": error.place, "problem": error.problem}, ensure_ascii=False)
+        sys.stdout.buffer.write(reply.encode("utf-8", errors="replace"))
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

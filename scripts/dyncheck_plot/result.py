@@ -1,0 +1,129 @@
+"""A sweep's result file: its axes and names. The orbits stay on disk."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+FORMAT_VERSION = 1
+
+_REQUIRED = ("behaviour", "verdict", "attractor", "scheme", "h", "variable", "start_state")
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    name: str
+    values: NDArray[np.float64]
+    labels: tuple[str, ...] = ()  # For values that only count: cases, and starts in a list.
+
+    @property
+    def size(self) -> int:
+        return len(self.values)
+
+    def label(self, index: int) -> str:
+        return self.labels[index] if self.labels else f"{self.values[index]:.4g}"
+
+    def describe(self, index: int) -> str:
+        if self.name == "case":
+            return f"case {index}" + (f" ({self.label(index)})" if "=" in self.label(index) else "")
+        return f"{self.name} = {self.label(index)}"
+
+
+def _text(value: Any) -> str:
+    return value.decode("utf-8", errors="replace") if isinstance(value, bytes) else str(value)
+
+
+class Result:
+    def __init__(self, file: h5py.File) -> None:
+        self.file = file
+        self.title = _text(file.attrs.get("title", ""))
+        self.complete = bool(file.attrs.get("complete", 0))
+        self.schemes = self._strings("scheme")
+        self._equilibria = self._strings("equilibrium")
+        names = [dimension[0].name.lstrip("/") for dimension in file["behaviour"].dims]
+        self.parameters = [self._axis(name) for name in names[1:-2]]
+        self.step = self._axis("h")
+        self.is_map = self.schemes == ["map"] and self.step.values.tolist() == [1]
+        self._starts = np.asarray(file["start_state"], dtype=np.float64)
+
+    def _strings(self, name: str) -> list[str]:
+        return [_text(value) for value in self.file.get(name, ())]
+
+    def _axis(self, name: str) -> Axis:
+        dataset = self.file[name]
+        if name != "case":
+            return Axis(name, np.asarray(dataset, dtype=np.float64))
+        columns = {key.removeprefix("parameter_"): self.file[key][()]
+                   for key in _text(self.file.attrs.get("coordinates", "")).split()}
+        labels = (", ".join(f"{key} = {values[case]:.4g}" for key, values in columns.items())
+                  or str(case) for case in range(len(dataset)))
+        return Axis(name, np.arange(len(dataset), dtype=np.float64), tuple(labels))
+
+    def equilibrium_name(self, index: int) -> str:
+        """An incomplete file has no names yet."""
+        name = self._equilibria[index] if index < len(self._equilibria) else f"no. {index}"
+        return name.replace("unnamed_", "no. ") if name.startswith("unnamed_") else name
+
+    @cached_property
+    def start_list(self) -> Axis:
+        labels = tuple("(" + ", ".join(f"{x:.3g}" for x in start) + ")" for start in self._starts)
+        return Axis("start", np.arange(len(labels), dtype=np.float64), labels)
+
+    @cached_property
+    def start_grid(self) -> list[Axis]:
+        """An axis for each variable that varies; none unless the starts form a grid."""
+        axes, points = [], self._starts
+        for column, variable in enumerate(self._strings("variable")):
+            # The last variable runs fastest, so this one is constant over runs of equal length.
+            changes = np.flatnonzero(points[:, column] != points[0, column])
+            if changes.size == 0:
+                continue
+            if len(points) % changes[0] != 0:
+                return []
+            runs = points.reshape(-1, changes[0], points.shape[1])
+            if (runs[:, :, column] != runs[:, :1, column]).any():
+                return []
+            if (runs[:, :, column + 1:] != runs[:1, :, column + 1:]).any():
+                return []
+            name = f"start_{variable}" if variable in ("h", "start", "case") else variable
+            axes.append(Axis(name, runs[:, 0, column]))
+            points = runs[0]
+        return axes if len(points) == 1 else []
+
+
+def _check_kind(file: h5py.File, place: str) -> None:
+    version = file.attrs.get("format_version")
+    if isinstance(version, np.integer) and version > FORMAT_VERSION:
+        raise InputError(place, f"has format version {version}, and this dyncheck reads "
+                                f"version {FORMAT_VERSION}; use a newer dyncheck")
+    if not isinstance(version, np.integer) or any(name not in file for name in _REQUIRED):
+        raise InputError(place, "is an HDF5 file, but not the result of a dyncheck sweep")
+    if any(len(dimension) == 0 for dimension in file["behaviour"].dims):
+        raise InputError(place, "is damaged: the axes of 'behaviour' have no names")
+
+
+@contextmanager
+def open_result(path: Path) -> Iterator[Result]:
+    place = str(path)
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(place, f"cannot read: {error.strerror}") from error
+    if not h5py.is_hdf5(path):
+        raise InputError(place, "is not the result of a dyncheck sweep (it is no HDF5 file)")
+    try:
+        with h5py.File(path, "r") as file:
+            _check_kind(file, place)
+            yield Result(file)
+    except BlockingIOError as error:
+        raise InputError(place, "is locked by a program that is writing it") from error
+    except OSError as error:
+        raise InputError(place, f"is damaged or cut short: {error}") from error
