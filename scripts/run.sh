@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds build/dyncheck, then sweeps and draws the flagship study.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+install_packages run
+build release
+
+mkdir -p results
+echo
+build/dyncheck sweep data/studies/flagship.toml -o results/flagship.h5 --force
+build/dyncheck plot results/flagship.h5 -o results/flagship.png >/dev/null
+echo
+echo "Result:  $PWD/results/flagship.h5"
+echo "Picture: $PWD/results/flagship.png"
