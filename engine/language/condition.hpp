@@ -2,9 +2,11 @@
 
 // Comparisons joined by `and`, `or` and `not`.
 
+#include <functional>
 #include <string>
 #include <vector>
 
+#include "engine/language/syntax.hpp"
 #include "engine/model.hpp"
 
 namespace dyncheck {
@@ -20,6 +22,12 @@ struct Condition {
   std::string subject;
   SourceLocation where;
 };
+
+// Turns syntax that is no comparison, such as `stable(P1)`, into a condition, or throws InputError.
+using PredicateReader = std::function<Condition(const Syntax&)>;
+
+[[nodiscard]] Condition read_condition(Scope& scope, const Syntax& syntax,
+                                       const PredicateReader& read_predicate);
 
 // A condition on the model's state and parameters, without predicates. Throws InputError.
 [[nodiscard]] Condition parse_state_condition(const Model& model, const SourceText& text);

@@ -20,6 +20,9 @@ struct Scheme {
   bool implicit = false;
 };
 
+// Makes an implicit scheme explicit if it has a closed form. Residual i must mention x_i[n+1].
+[[nodiscard]] Scheme solve_scheme(Scheme scheme);
+
 // A scheme typed as equations in x[n] and x[n+1]. Layers work as in build_model; the equations of
 // the last layer that has any are the scheme's. Throws InputError.
 [[nodiscard]] Scheme build_scheme(const Model& model, std::string name,

@@ -1,0 +1,152 @@
+#include "engine/expression/derivative.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numbers>
+
+namespace dyncheck {
+namespace {
+
+Expr unless_zero(Expr tested, Expr value) {
+  Graph& graph = tested.graph();
+  const Expr least = graph.constant(std::numeric_limits<double>::min());
+  return if_less(abs(tested), least, graph.constant(0), value);
+}
+
+// The derivative of a function of one argument, at that argument.
+Expr slope_of(Expr e) {
+  Graph& graph = e.graph();
+  const Expr a = e.argument(0);
+  // clang-format off
+  switch (e.op()) {
+    case Op::neg: return graph.constant(-1);
+    case Op::abs: return if_less(a, graph.constant(0), graph.constant(-1), graph.constant(1));
+    case Op::sqrt: return 0.5 / e;
+    case Op::exp: return e;
+    case Op::expm1: return apply(Op::exp, a);
+    case Op::log: return 1 / a;
+    case Op::log1p: return 1 / (a + 1);
+    case Op::log10: return graph.rounded_constant(std::numbers::log10e, "log10(e)") / a;
+    case Op::sin: return apply(Op::cos, a);
+    case Op::cos: return -apply(Op::sin, a);
+    case Op::tan: return 1 + e * e;
+    case Op::atan: return 1 / (1 + a * a);
+    case Op::sinh: return apply(Op::cosh, a);
+    case Op::cosh: return apply(Op::sinh, a);
+    case Op::tanh: return 1 - e * e;
+    default: break;
+  }
+  // clang-format on
+  TaylorTail tail = e.node().tail;
+  ++tail.order;
+  return graph.apply(Op::taylor_tail, std::array{a}, tail);
+}
+
+// b*a^(b - 1), unlike b*a^b/a, is right at a = 0.
+Expr power_slope(Expr a, Expr b) {
+  const Expr slope = b * apply(Op::pow, a, b - 1);
+  return b.op() == Op::constant ? slope : unless_zero(b, slope);
+}
+
+Expr exponent_slope(Expr e) { return unless_zero(e, e * apply(Op::log, e.argument(0))); }
+
+// An infinite slope, as sqrt has at 0, still moves nothing in a direction of zero.
+Expr scaled_slope(Expr slope, Expr rate) {
+  return rate.op() == Op::constant ? slope * rate : unless_zero(rate, slope * rate);
+}
+
+bool is_whole_power(Expr e) {
+  const Node exponent = e.argument(1).node();
+  return exponent.op == Op::constant && exponent.value >= 1;
+}
+
+Expr chain_rule(Expr e, ExprSpan rates) {
+  const Expr a = e.argument(0);
+  const Expr b = e.argument(1);
+  switch (e.op()) {
+    case Op::add:
+      return rates[0] + rates[1];
+    case Op::sub:
+      return rates[0] - rates[1];
+    case Op::mul:
+      return rates[0] * b + a * rates[1];
+    case Op::div:
+      return (rates[0] - e * rates[1]) / b;
+    case Op::pow: {
+      const Expr by_exponent = rates[1].is(0) ? rates[1] : exponent_slope(e) * rates[1];
+      const Expr slope = power_slope(a, b);
+      return (is_whole_power(e) ? slope * rates[0] : scaled_slope(slope, rates[0])) + by_exponent;
+    }
+    case Op::min:
+      return if_less(b, a, rates[1], rates[0]);
+    case Op::max:
+      return if_less(a, b, rates[1], rates[0]);
+    case Op::if_less:
+      return if_less(a, b, rates[2], rates[3]);
+    case Op::sqrt:
+      return scaled_slope(slope_of(e), rates[0]);
+    default:
+      return slope_of(e) * rates[0];
+  }
+}
+
+Expr propagated_error(Expr e, ExprSpan errors) {
+  const Expr a = e.argument(0);
+  const Expr b = e.argument(1);
+  switch (e.op()) {
+    case Op::add:
+    case Op::sub:
+      return errors[0] + errors[1];
+    case Op::mul:
+      return errors[0] * abs(b) + abs(a) * errors[1];
+    case Op::div:
+      return (errors[0] + abs(e) * errors[1]) / abs(b);
+    case Op::pow:
+      return scaled_slope(abs(power_slope(a, b)), errors[0]);
+    case Op::min:
+    case Op::max:
+    case Op::if_less:
+      return chain_rule(e, errors);
+    case Op::sqrt:
+    case Op::log:
+      return scaled_slope(abs(slope_of(e)), errors[0]);
+    default:
+      return abs(slope_of(e)) * errors[0];
+  }
+}
+
+}  // namespace
+
+Exprs directional_derivative(ExprSpan roots, ExprSpan symbols, ExprSpan direction) {
+  return rewrite(roots, [&](Expr e, ExprSpan rates) {
+    if (e.op() == Op::symbol) {
+      const auto found = std::ranges::find(symbols, e);
+      if (found != symbols.end()) return direction[found - symbols.begin()];
+    }
+    const bool still = std::ranges::all_of(rates, [](Expr rate) { return rate.is(0); });
+    return still ? e.graph().constant(0) : chain_rule(e, rates);
+  });
+}
+
+Expr derivative(Expr root, Expr symbol) { return jacobian({&root, 1}, {&symbol, 1}).front(); }
+
+Exprs jacobian(ExprSpan roots, ExprSpan symbols) {
+  Exprs entries(roots.size() * symbols.size());
+  for (std::size_t j = 0; j < symbols.size(); ++j) {
+    const Expr one = symbols[j].graph().constant(1);
+    const Exprs column = directional_derivative(roots, symbols.subspan(j, 1), {&one, 1});
+    for (std::size_t i = 0; i < roots.size(); ++i) entries[i * symbols.size() + j] = column[i];
+  }
+  return entries;
+}
+
+Exprs rounding_bounds(ExprSpan roots) {
+  return rewrite(roots, [](Expr e, ExprSpan errors) {
+    if (e.op() == Op::constant && e.node().index == 0) return e.graph().constant(0);
+    if (errors.empty()) return abs(e);
+    if (e.op() == Op::neg || e.op() == Op::abs) return errors[0];
+    return propagated_error(e, errors) + abs(e);
+  });
+}
+
+}  // namespace dyncheck

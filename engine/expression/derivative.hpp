@@ -1,0 +1,23 @@
+#pragma once
+
+// Exact derivatives, and the rounding errors that they propagate.
+
+#include "engine/expression/transform.hpp"
+
+namespace dyncheck {
+
+// The derivative of each root when each of `symbols` moves at its rate in `direction`.
+// At a kink of abs, min or max it is one of the one-sided derivatives.
+[[nodiscard]] Exprs directional_derivative(ExprSpan roots, ExprSpan symbols, ExprSpan direction);
+
+[[nodiscard]] Expr derivative(Expr root, Expr symbol);
+
+// Row by row.
+[[nodiscard]] Exprs jacobian(ExprSpan roots, ExprSpan symbols);
+
+// To first order, each root's computed value is within epsilon times this of its true one, the
+// rounding of the symbols' own values included. "Zero to within rounding" by this measure does not
+// depend on units.
+[[nodiscard]] Exprs rounding_bounds(ExprSpan roots);
+
+}  // namespace dyncheck

@@ -1,0 +1,24 @@
+#pragma once
+
+// Which vector instructions the kernels use, and where their elementary functions come from.
+
+#include <string>
+#include <vector>
+
+#include "engine/expression/graph.hpp"
+
+namespace dyncheck {
+
+struct InstructionSet {
+  std::string name;                   // Also the suffix of SLEEF's functions.
+  int width = 2;                      // Doubles in a register.
+  std::vector<std::string> features;  // As LLVM spells them.
+};
+
+// The widest that this CPU has, or the one named by the environment variable DYNCHECK_ISA.
+[[nodiscard]] const InstructionSet& instruction_set();
+
+// SLEEF's routine for a register of doubles, or the C library's for one.
+[[nodiscard]] void* elementary_function(Op op, bool vector);
+
+}  // namespace dyncheck

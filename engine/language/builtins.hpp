@@ -1,0 +1,19 @@
+#pragma once
+
+// What the equation language knows without being told: numbers and the standard functions.
+
+#include <optional>
+
+#include "engine/expression/graph.hpp"
+#include "engine/language/syntax.hpp"
+
+namespace dyncheck {
+
+[[nodiscard]] Expr number_from(Graph& graph, const Syntax& number);
+
+[[nodiscard]] std::optional<Op> builtin_function(std::string_view name);
+
+// The standard functions and `pi`.
+[[nodiscard]] const std::vector<std::string>& reserved_names();
+
+}  // namespace dyncheck

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "engine/source.hpp"
+
+namespace dyncheck {
+
+struct Token {
+  enum class Kind { number, name, sign, end_of_line };
+
+  Kind kind;
+  std::string text;    // A sign has its plain spelling: "^" for "**".
+  std::size_t offset;  // In the SourceText.
+
+  [[nodiscard]] bool is(std::string_view spelling) const {
+    return kind != Kind::number && text == spelling;
+  }
+};
+
+// Drops comments, and joins a line that ends in an operator or inside brackets to the next. Every
+// line, the last included, ends with an end_of_line. Throws InputError, also for brackets that
+// do not balance.
+[[nodiscard]] std::vector<Token> tokenize(const SourceText& source);
+
+}  // namespace dyncheck

@@ -1,0 +1,75 @@
+#pragma once
+
+// Gives names their meaning, and so turns Syntax into expressions.
+//
+// A scheme's or claim's scope lies inside the model's and may hide its definitions; the model's own
+// formulas keep theirs. Definitions are expanded on first use, so their order does not matter.
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+
+#include "engine/expression/graph.hpp"
+#include "engine/language/syntax.hpp"
+
+namespace dyncheck {
+
+// `name = ...` or `name(a, b) = ...`
+[[nodiscard]] bool is_definition(const Equation& equation);
+
+class Scope {
+ public:
+  explicit Scope(Graph& graph) : graph_(&graph) {}
+  explicit Scope(std::shared_ptr<Scope> outer) : graph_(outer->graph_), outer_(std::move(outer)) {}
+
+  // These throw InputError for a reserved name, or one that this scope has already.
+  void add_symbol(const std::string& name, Expr symbol, const SourceLocation& where);
+  void add_definition(Equation definition);
+
+  // Makes `dt` the step, and `h` too unless the name is taken.
+  void add_step();
+  // What x' and x[n+1] stand for, one per variable. Until set, they are errors.
+  void set_rates(Exprs rates) { rates_ = std::move(rates); }
+  void set_next_state(Exprs next) { next_state_ = std::move(next); }
+  // What P1.x stands for.
+  void set_members(std::function<Expr(const Syntax&)> members) { members_ = std::move(members); }
+
+  [[nodiscard]] bool knows(const std::string& name) { return owner_of(name) != nullptr; }
+  [[nodiscard]] bool is_variable(const std::string& name);
+
+  // With its removable singularities removed. Throws InputError.
+  [[nodiscard]] Expr expression(const Syntax& syntax);
+  // Expands the definitions that nothing has used, for the errors in them.
+  void check_definitions();
+
+ private:
+  struct Entry {
+    std::optional<Equation> definition;
+    Exprs placeholders;  // A function's arguments.
+    std::optional<Expr> value;
+  };
+  using Arguments = std::map<std::string, Expr>;
+
+  void add(const std::string& name, Entry entry, const SourceLocation& where);
+  Scope* owner_of(const std::string& name);
+  const Entry* resolve(const std::string& name, const Syntax& use);
+  [[noreturn]] void fail_unknown(const Syntax& use, const Arguments& arguments) const;
+
+  Expr convert(const Syntax& syntax, const Arguments& arguments);
+  Expr convert_chain(const Syntax& chain, const Arguments& arguments);
+  Expr convert_name(const Syntax& name, const Arguments& arguments);
+  Expr convert_call(const Syntax& call, const Arguments& arguments);
+  Expr decorate(Expr value, const Syntax& name);
+
+  Graph* graph_;
+  std::shared_ptr<Scope> outer_;
+  std::map<std::string, Entry> entries_;
+  std::vector<std::string> expanding_;
+  int depth_ = 0;
+  Exprs rates_;
+  Exprs next_state_;
+  std::function<Expr(const Syntax&)> members_;
+};
+
+}  // namespace dyncheck

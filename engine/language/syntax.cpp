@@ -1,0 +1,198 @@
+#include "engine/language/syntax.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "engine/language/lexer.hpp"
+
+namespace dyncheck {
+namespace {
+
+// Recursive descent, one method per level of precedence, loosest first.
+class Parser {
+ public:
+  explicit Parser(const SourceText& source)
+      : source_(std::make_shared<const SourceText>(source)), tokens_(tokenize(source)) {}
+
+  std::vector<Equation> equations() {
+    std::vector<Equation> all;
+    while (at_ < tokens_.size()) {
+      if (peek().is("+") || peek().is("*") || peek().is("/")) {
+        fail("a line cannot start with an operator; to continue a line, end it with one");
+      }
+      Syntax left = sum();
+      if (peek().kind == Token::Kind::end_of_line) {
+        left.fail("this line has no '='; to continue a line, end it with an operator");
+      }
+      expect("=");
+      all.push_back({std::move(left), sum()});
+      if (peek().kind != Token::Kind::end_of_line) unexpected("an operator");
+      ++at_;
+    }
+    return all;
+  }
+
+  Syntax formula() {
+    if (tokens_.empty()) throw InputError(source_->locate(0), "the formula is empty");
+    // One formula has no lines.
+    const Token last = tokens_.back();
+    std::erase_if(tokens_, [](const Token& t) { return t.kind == Token::Kind::end_of_line; });
+    tokens_.push_back(last);
+    Syntax whole = disjunction();
+    if (peek().kind != Token::Kind::end_of_line) unexpected("an operator");
+    return whole;
+  }
+
+ private:
+  using Level = Syntax (Parser::*)();
+
+  [[nodiscard]] const Token& peek(std::size_t ahead = 0) const {
+    return tokens_[std::min(at_ + ahead, tokens_.size() - 1)];
+  }
+
+  [[noreturn]] void fail(std::string_view problem) const {
+    throw InputError(source_->locate(peek().offset), problem);
+  }
+
+  [[noreturn]] void unexpected(std::string_view wanted) const {
+    const Token& token = peek();
+    if (token.kind == Token::Kind::end_of_line) {
+      fail(fmt::format("expected {}, but the line ends", wanted));
+    }
+    const bool operand = token.kind != Token::Kind::sign || token.is("(");
+    fail(fmt::format("expected {} before '{}'{}", wanted, token.text,
+                     operand && wanted != "a name" ? "; write a product with '*'" : ""));
+  }
+
+  bool accept(std::string_view spelling) {
+    if (!peek().is(spelling)) return false;
+    ++at_;
+    return true;
+  }
+
+  void expect(std::string_view sign) {
+    if (!accept(sign)) unexpected(fmt::format("'{}'", sign));
+  }
+
+  [[nodiscard]] Syntax start(Syntax::Kind kind) const {
+    return {.kind = kind, .text = peek().text, .source = source_, .offset = peek().offset};
+  }
+
+  Syntax nested(Level level) {
+    if (++depth_ > max_nesting) fail(fmt::format("nested more than {} deep", max_nesting));
+    Syntax inner = (this->*level)();
+    --depth_;
+    return inner;
+  }
+
+  Syntax series(Syntax::Kind kind, std::initializer_list<std::string_view> signs, Level level) {
+    Syntax whole = start(kind);
+    whole.parts.push_back((this->*level)());
+    while (std::ranges::any_of(signs, [this](std::string_view s) { return peek().is(s); })) {
+      whole.text = peek().text;
+      whole.signs.push_back(tokens_[at_++].text);
+      whole.parts.push_back((this->*level)());
+    }
+    if (whole.signs.empty()) return std::move(whole.parts.front());
+    return whole;
+  }
+
+  Syntax prefixed(Syntax::Kind kind, Level level) {
+    Syntax whole = start(kind);
+    ++at_;
+    whole.parts.push_back(nested(level));
+    return whole;
+  }
+
+  Syntax disjunction() { return series(Syntax::Kind::logic, {"or"}, &Parser::conjunction); }
+  Syntax conjunction() { return series(Syntax::Kind::logic, {"and"}, &Parser::denial); }
+  Syntax denial() {
+    return peek().is("not") ? prefixed(Syntax::Kind::logic, &Parser::denial) : comparison();
+  }
+  Syntax comparison() {
+    return series(Syntax::Kind::comparison, {"<", "<=", "=", ">=", ">"}, &Parser::sum);
+  }
+  Syntax sum() { return series(Syntax::Kind::chain, {"+", "-"}, &Parser::product); }
+  Syntax product() { return series(Syntax::Kind::chain, {"*", "/"}, &Parser::signed_power); }
+
+  Syntax signed_power() {
+    if (accept("+")) return nested(&Parser::signed_power);
+    if (peek().is("-")) return prefixed(Syntax::Kind::negation, &Parser::signed_power);
+    Syntax power = start(Syntax::Kind::chain);
+    Syntax base = operand();
+    if (!accept("^")) return base;
+    power.signs = {"^"};
+    power.parts.push_back(std::move(base));
+    power.parts.push_back(nested(&Parser::signed_power));
+    return power;
+  }
+
+  Syntax operand() {
+    if (peek().kind == Token::Kind::number) {
+      Syntax number = start(Syntax::Kind::number);
+      ++at_;
+      return number;
+    }
+    if (peek().kind == Token::Kind::name) return name();
+    for (const std::string_view pair : {"()", "[]", "{}"}) {
+      if (!accept(pair.substr(0, 1))) continue;
+      Syntax inner = nested(&Parser::disjunction);
+      expect(pair.substr(1));
+      return inner;
+    }
+    unexpected("a number, a name or '('");
+  }
+
+  Syntax name() {
+    Syntax named = start(Syntax::Kind::name);
+    ++at_;
+    if (named.text.size() > 1 && named.text.ends_with('_') && accept("{")) {
+      named.text.pop_back();
+      named.index = time_index("}");
+    } else if (accept("[")) {
+      named.index = time_index("]");
+    } else if (accept(".")) {
+      if (peek().kind != Token::Kind::name) unexpected("a name");
+      named.member = tokens_[at_++].text;
+    } else {
+      while (accept("'")) ++named.primes;
+      if (named.primes > 8) named.fail("derivatives go up to the eighth");
+      if (accept("(")) read_arguments(named);
+    }
+    return named;
+  }
+
+  void read_arguments(Syntax& call) {
+    call.kind = Syntax::Kind::call;
+    do {
+      call.parts.push_back(nested(&Parser::sum));
+    } while (accept(","));
+    expect(")");
+  }
+
+  TimeIndex time_index(std::string_view closing) {
+    const bool counted = peek().is("n") || peek().is("k") || peek().is("t");
+    const bool next = peek(1).is("+") && peek(2).text == "1";
+    if (!counted || !peek(next ? 3 : 1).is(closing)) {
+      fail("an index is n or n+1; for an earlier value, add a variable that carries it");
+    }
+    at_ += next ? 4 : 2;
+    return next ? TimeIndex::next : TimeIndex::current;
+  }
+
+  std::shared_ptr<const SourceText> source_;
+  std::vector<Token> tokens_;
+  std::size_t at_ = 0;
+  int depth_ = 0;
+};
+
+}  // namespace
+
+std::vector<Equation> parse_equations(const SourceText& source) {
+  return Parser(source).equations();
+}
+
+Syntax parse_formula(const SourceText& source) { return Parser(source).formula(); }
+
+}  // namespace dyncheck

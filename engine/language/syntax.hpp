@@ -1,0 +1,54 @@
+#pragma once
+
+// Equations and conditions as written, before any name has a meaning.
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/source.hpp"
+
+namespace dyncheck {
+
+inline constexpr int max_nesting = 200;
+
+enum class TimeIndex { none, current, next };
+
+struct Syntax {
+  enum class Kind {
+    number,
+    name,        // x, x', x[n], P1.x
+    call,        // f(a, b), f'(a)
+    negation,    // -a
+    chain,       // a + b - c, a*b/c, a^b
+    comparison,  // a < b <= c
+    logic,       // `text` is "and", "or" or "not"
+  };
+
+  Kind kind = Kind::number;
+  std::string text;
+  std::vector<Syntax> parts;
+  std::vector<std::string> signs;  // Between the parts of a chain or comparison.
+  int primes = 0;
+  TimeIndex index = TimeIndex::none;
+  std::string member;
+  std::shared_ptr<const SourceText> source;
+  std::size_t offset = 0;
+
+  [[nodiscard]] SourceLocation where() const { return source->locate(offset); }
+  [[nodiscard]] bool is_plain_name() const {
+    return kind == Kind::name && primes == 0 && index == TimeIndex::none && member.empty();
+  }
+  [[noreturn]] void fail(std::string_view problem) const { throw InputError(where(), problem); }
+};
+
+struct Equation {
+  Syntax left;
+  Syntax right;
+};
+
+// Both throw InputError.
+[[nodiscard]] std::vector<Equation> parse_equations(const SourceText& source);
+[[nodiscard]] Syntax parse_formula(const SourceText& source);
+
+}  // namespace dyncheck

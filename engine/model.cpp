@@ -1,0 +1,126 @@
+#include "engine/model.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "engine/expression/transform.hpp"
+#include "engine/language/layers.hpp"
+#include "engine/language/scope.hpp"
+#include "engine/state.hpp"
+
+namespace dyncheck {
+namespace {
+
+struct Law {
+  std::string variable;
+  bool is_map;
+  const Equation* equation;
+};
+
+Law read_law(const Equation& equation) {
+  const Syntax& left = equation.left;
+  if (left.kind == Syntax::Kind::name) {
+    if (left.primes == 1) return {left.text, false, &equation};
+    if (left.index == TimeIndex::next) return {left.text, true, &equation};
+    if (left.primes > 1) {
+      left.fail(fmt::format("write first-order equations: {0}' = v, then v' = ...", left.text));
+    }
+  }
+  if (left.signs == std::vector<std::string>{"/"}) {
+    const Syntax& above = left.parts[0];
+    const Syntax& below = left.parts[1];
+    if (above.is_plain_name() && above.text.size() > 1 && above.text.starts_with('d') &&
+        below.is_plain_name() && below.text == "dt") {
+      return {above.text.substr(1), false, &equation};
+    }
+  }
+  left.fail("the left side must be x', dx/dt, x[n+1], a name, or a function such as f(x)");
+}
+
+std::vector<Law> read_laws(const MergedLayers& merged) {
+  std::vector<Law> laws;
+  for (const std::vector<Equation>& layer : merged.equations) {
+    std::vector<std::string> seen;
+    for (const Equation& equation : layer) {
+      const Law law = read_law(equation);
+      if (std::ranges::find(seen, law.variable) != seen.end()) {
+        equation.left.fail(fmt::format("'{}' has two equations", law.variable));
+      }
+      seen.push_back(law.variable);
+      if (!laws.empty() && laws.front().is_map != law.is_map) {
+        equation.left.fail("a model gives x' for every variable or x[n+1] for every one, not both");
+      }
+      if (const auto old = std::ranges::find(laws, law.variable, &Law::variable); old != laws.end()) {
+        *old = law;
+      } else if (laws.size() < max_variables) {
+        laws.push_back(law);
+      } else {
+        equation.left.fail(fmt::format("a model has at most {} variables", max_variables));
+      }
+    }
+  }
+  return laws;
+}
+
+void expand_new_values(Model& model, const std::vector<Law>& laws) {
+  const Exprs next = model.graph->symbols(Role::next, model.size());
+  const Exprs written = model.rhs;
+  for (std::size_t pass = 0; pass < model.size(); ++pass) {
+    Exprs expanded = substitute(written, next, model.rhs);
+    if (expanded == model.rhs) break;
+    model.rhs = std::move(expanded);
+  }
+  for (std::size_t i = 0; i < model.size(); ++i) {
+    if (!depends_on(model.rhs[i], Role::next)) continue;
+    laws[i].equation->right.fail(fmt::format(
+        "a map must be solved for {}[n+1]; here new values depend on themselves", laws[i].variable));
+  }
+}
+
+}  // namespace
+
+std::optional<std::size_t> Model::find_parameter(std::string_view name) const {
+  const auto found = std::ranges::find(parameters, name, &Parameter::name);
+  if (found == parameters.end()) return std::nullopt;
+  return found - parameters.begin();
+}
+
+Model build_model(std::span<const EquationText> layers) {
+  const MergedLayers merged = merge_layers(layers);
+  const std::vector<Law> laws = read_laws(merged);
+  if (laws.empty()) {
+    throw InputError(layers.empty() ? SourceLocation{} : layers.back().equations.locate(0),
+                     "the model has no equation of the form x' = ... or x[n+1] = ...");
+  }
+
+  Model model{.graph = std::make_shared<Graph>(),
+              .parameters = merged.parameters,
+              .is_map = laws.front().is_map};
+  model.scope = std::make_shared<Scope>(*model.graph);
+  Scope& scope = *model.scope;
+  for (const Law& law : laws) {
+    scope.add_symbol(law.variable, model.graph->symbol(Role::state, static_cast<int>(model.size())),
+                     law.equation->left.where());
+    model.variables.push_back(law.variable);
+  }
+  int index = 0;
+  for (const Parameter& parameter : model.parameters) {
+    if (scope.is_variable(parameter.name)) {
+      throw InputError(parameter.where,
+                       fmt::format("'{}' is a variable, not a parameter", parameter.name));
+    }
+    scope.add_symbol(parameter.name, model.graph->symbol(Role::parameter, index++),
+                     parameter.where);
+  }
+  for (const Equation& definition : merged.definitions) scope.add_definition(definition);
+
+  // A map may use the new value of one variable in the equation of another.
+  if (model.is_map) scope.set_next_state(model.graph->symbols(Role::next, model.size()));
+  for (const Law& law : laws) model.rhs.push_back(scope.expression(law.equation->right));
+  scope.check_definitions();
+  if (model.is_map) expand_new_values(model, laws);
+  return model;
+}
+
+}  // namespace dyncheck
