@@ -28,18 +28,23 @@ tidy() {
     fi
   done
   # -w: compiler warnings are the build's business, and some of its flags are GCC's alone.
+  # GCC's omp.h serves too, once the one attribute that Clang lacks is defined away.
   printf '%s\0' "${units[@]}" |
-    xargs -0 -n 1 -P "$cores" clang-tidy -p build --quiet --extra-arg=-w 2>&1 |
+    xargs -0 -n 1 -P "$cores" clang-tidy-16 -p build --quiet --extra-arg=-w \
+      --extra-arg="-idirafter$(g++ -print-file-name=include)" \
+      --extra-arg='-D__malloc__(deallocator)=__malloc__' 2>&1 |
     sed '/^[0-9]* warnings* generated\.$/d'
 }
 
-echo "clang-format"
-clang-format --dry-run --Werror "${sources[@]}"
-echo "flake8"
-"$python" -m flake8
-echo "mypy"
-"$python" -m mypy --strict
-echo "shellcheck"
-shellcheck -x scripts/*.sh .ci/run
-echo "clang-tidy"
-tidy
+failed=()
+clang-format --dry-run --Werror "${sources[@]}" || failed+=(clang-format)
+"$python" -m flake8 || failed+=(flake8)
+"$python" -m mypy --strict || failed+=(mypy)
+shellcheck -x scripts/*.sh .ci/run || failed+=(shellcheck)
+tidy || failed+=(clang-tidy)
+
+if ((${#failed[@]} > 0)); then
+  echo "Failed: ${failed[*]}" >&2
+  exit 1
+fi
+echo "The linters found nothing."

@@ -21,8 +21,11 @@ packages_for() {
         libtomlplusplus-dev libcli11-dev libfmt-dev nlohmann-json3-dev libdeflate-dev \
         python3-h5py python3-matplotlib
       ;;
-    test) echo libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-xarray python3-h5netcdf ;;
-    lint) echo clang-format clang-tidy libomp-dev flake8 mypy shellcheck ;;
+    test)
+      echo libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-xarray python3-h5netcdf
+      ;;
+    # Before version 16, Clang cannot parse the ranges of GCC 12's library.
+    lint) echo clang-format clang-tidy-16 flake8 mypy shellcheck ;;
   esac
 }
 
