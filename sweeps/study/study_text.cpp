@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <functional>
 
 #include "sweeps/study/library.hpp"
 #include "sweeps/study/sweep_table.hpp"
