@@ -17,7 +17,7 @@ std::vector<std::vector<double>> corner_settings(const Study& study) {
   // A corner's number holds a bit for each axis, and above these its case.
   const std::size_t axes = study.swept.size();
   const std::size_t corners = std::max<std::size_t>(study.cases.count, 1) << axes;
-  std::mt19937_64 random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the same sample in every run.
+  std::mt19937_64 random;  // The same sample in every run.
   for (std::size_t i = 0; i < std::min(corners, most_corners); ++i) {
     const std::size_t corner = corners <= most_corners ? i : random() % corners;
     std::vector<std::size_t> cell(study.cell_shape().size());

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <limits>
-#include <unordered_set>
 
+#include "engine/expression/transform.hpp"
 #include "sweeps/study/library.hpp"
 
 namespace dyncheck {
@@ -52,12 +52,10 @@ void adopt_needed(const std::vector<Parameter>& candidates, std::span<const Para
 void refuse_defined_names(const Model& trial, const std::vector<Parameter>& candidates) {
   for (const Parameter& candidate : candidates) {
     if (trial.find_parameter(candidate.name)) continue;
-    const bool variable = std::ranges::count(trial.variables, candidate.name) > 0;
-    throw InputError(
-        candidate.where,
-        fmt::format("'{}' is not a parameter: {}", candidate.name,
-                    variable ? "it is a variable, whose first value is part of a start"
-                             : "the model's equations define it; move it to 'parameters'"));
+    throw InputError(candidate.where,
+                     fmt::format("'{}' is defined by the model's equations; move it to "
+                                 "'parameters' to give it other values",
+                                 candidate.name));
   }
 }
 
@@ -164,15 +162,10 @@ std::vector<Mention> open_to_scheme(const Model& model, const std::string& schem
 
 std::vector<bool> parameters_in(const Exprs& formulas, std::size_t count) {
   std::vector<bool> used(count);
-  std::unordered_set<std::uint32_t> seen;
-  for (Exprs pending = formulas; !pending.empty();) {
-    const Expr expr = pending.back();
-    pending.pop_back();
-    if (!seen.insert(expr.id()).second) continue;
+  for (const Expr expr : reachable(formulas)) {
     const Node node = expr.node();
     const auto index = static_cast<std::size_t>(node.index);
     if (node.op == Op::symbol && node.role == Role::parameter && index < count) used[index] = true;
-    for (int i = 0; i < arity(node.op); ++i) pending.push_back(expr.argument(i));
   }
   return used;
 }
