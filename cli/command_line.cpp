@@ -17,7 +17,7 @@ std::string option_key(const Option& option) {
 }
 
 void declare_command(CLI::App& app, const Command& command) {
-  CLI::App* parser = app.add_subcommand(command.name, command.summary);
+  CLI::App* parser = app.add_subcommand(command.name, command.summary)->group("Commands");
   parser->footer("Example:\n  " + command.example);
   parser->allow_extras();
   for (const Option& option : command.options) {
@@ -29,8 +29,10 @@ void declare_command(CLI::App& app, const Command& command) {
     CLI::Option* added = parser->add_option(option.names, CLI::callback_t(), help);
     if (option.names.starts_with('-')) {
       added->option_text(option.value + (option.required ? " (required)" : ""));
+      added->take_all();  // collect_arguments has the clearer message for a repeated option.
+    } else {
+      added->required(option.required);
     }
-    if (option.repeatable) added->take_all();
   }
 }
 
@@ -87,7 +89,7 @@ Arguments collect_arguments(const CLI::App& parser, const Command& command) {
 
 ExitStatus run_command_line(std::span<const Command> commands,
                             const std::vector<std::string>& words) {
-  CLI::App app("Checks where a difference scheme keeps the long-run behaviour of its model.\n",
+  CLI::App app("Checks where a difference scheme keeps the long-run behaviour of its model.",
                "dyncheck");
   app.set_help_flag("--help", "Print this help");  // Without -h, which is too close to --h.
   app.set_version_flag("--version", "dyncheck " DYNCHECK_VERSION, "Print the version");

@@ -122,8 +122,9 @@ Starts read_starts(const Entry& entry, const Study& study) {
 void check_start(const Study& study, const State& start, const SourceLocation& where) {
   if (start.size() != study.model.size()) {
     throw InputError(
-        where, fmt::format("a start needs one value for each variable ({}), so {}, but this has {}",
-                           fmt::join(study.model.variables, ", "), study.model.size(), start.size()));
+        where,
+        fmt::format("a start needs one value for each variable ({}), so {}, but this has {}",
+                    fmt::join(study.model.variables, ", "), study.model.size(), start.size()));
   }
   for (std::size_t i = 0; i < start.size(); ++i) {
     check_in_domain(study, "this start", i, start[i], where);

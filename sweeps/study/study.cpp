@@ -30,9 +30,9 @@ std::vector<double> required_defaults(const std::vector<Parameter>& parameters) 
   std::vector<double> values;
   for (const Parameter& parameter : parameters) {
     if (std::isnan(parameter.value)) {
-      throw InputError(parameter.where,
-                       fmt::format("'{0}' is only swept; choose a value with --set {0}=VALUE",
-                                   parameter.name));
+      throw InputError(
+          parameter.where,
+          fmt::format("'{0}' is only swept; choose a value with --set {0}=VALUE", parameter.name));
     }
     values.push_back(parameter.value);
   }

@@ -183,6 +183,7 @@ Entry parse_toml(std::string_view text, const std::string& file) {
     std::string problem(error.description());
     constexpr std::string_view preamble = "Error while parsing ";
     if (problem.starts_with(preamble)) problem.replace(0, preamble.size(), "invalid TOML ");
+    if (problem.ends_with("utf-8 sequence")) problem = "this is not UTF-8; save the file as UTF-8";
     throw InputError(converter.place(error.source()), problem);
   }
 }

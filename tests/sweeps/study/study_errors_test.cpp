@@ -105,6 +105,7 @@ TEST(StudyErrors, AbsurdInputIsRefusedAtOnce) {
   expect_refusal(two_species + "[sweep.parameters]\na = " + million + "b = " + million, "s.toml",
                  "orbits");
   expect_refusal("\xFF\xFE[", "s.toml", "UTF-16");
+  EXPECT_NE(refusal_of("title = 'caf\xE9 noir'").find("save the file as UTF-8"), std::string::npos);
   expect_refusal("", "s.toml", "[model]");
 }
 
