@@ -19,3 +19,10 @@ dyncheck_tests(engine)
 dyncheck_tests(analysis)
 dyncheck_tests(sweeps)
 add_subdirectory(oracle)
+
+# The kernels again, as older CPUs would run them.
+foreach(isa sse2 avx2)
+  add_test(NAME Kernels.${isa} COMMAND engine_tests --gtest_filter=Kernels.*:Newton.*)
+  set_tests_properties(Kernels.${isa} PROPERTIES
+    ENVIRONMENT DYNCHECK_ISA=${isa} SKIP_REGULAR_EXPRESSION "this CPU offers")
+endforeach()

@@ -74,6 +74,14 @@ std::optional<Expr> power_difference(Expr e, Expr e0, const Difference& a, const
                  (e - e0) / delta);
 }
 
+// (exp(u) - exp(u0)) / d. Where u0 varies it can lie far below u, and exp(u0)*expm1(d) would be
+// 0 times infinity: there the two change places.
+Expr exponential_difference(Expr u, Expr u0, Expr d) {
+  if (symbols_in(u0).empty()) return apply(Op::exp, u0) * taylor_tail(Op::expm1, d);
+  const Expr zero = u.graph().constant(0);
+  return apply(Op::exp, if_less(d, zero, u0, u)) * taylor_tail(Op::expm1, if_less(d, zero, d, -d));
+}
+
 // (g(u) - g(u0)) / (u - u0), with d = u - u0.
 std::optional<Expr> function_difference(Expr e, Expr e0, Expr u0, Expr d) {
   const Op op = e.op();
@@ -85,7 +93,7 @@ std::optional<Expr> function_difference(Expr e, Expr e0, Expr u0, Expr d) {
       return 1 / (e + e0);
     case Op::exp:
     case Op::expm1:
-      return apply(Op::exp, u0) * taylor_tail(Op::expm1, d);
+      return exponential_difference(e.argument(0), u0, d);
     case Op::log:
       return taylor_tail(Op::log1p, d / u0) / u0;
     case Op::log10:

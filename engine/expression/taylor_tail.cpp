@@ -61,6 +61,7 @@ Expr tail_quotient(TaylorTail tail, Expr u) {
 
 Expr taylor_tail(Op function, Expr u, int removed) {
   if (u.is(0) && removed == 1) return u.graph().constant(1);
+  if (u.is(0) && taylor_coefficients(function).at(removed) == 0) return u;
   return u.graph().apply(Op::taylor_tail, std::array{u},
                          {function, static_cast<std::uint8_t>(removed), 0});
 }

@@ -23,6 +23,22 @@ Exprs if_less_each(Expr a, Expr b, ExprSpan then, ExprSpan otherwise) {
   return chosen;
 }
 
+// `fallback` where `value` is infinite or NaN.
+Expr finite_or(Expr value, double fallback) {
+  Graph& graph = value.graph();
+  return if_less(abs(value), graph.constant(std::numeric_limits<double>::infinity()), value,
+                 graph.constant(fallback));
+}
+
+// An infinite slope, as sqrt has at 0, gives way to the identity's, so that Newton's method can
+// move off it.
+Exprs newton_matrix(Exprs jacobian, std::size_t size) {
+  for (std::size_t k = 0; k < jacobian.size(); ++k) {
+    jacobian[k] = finite_or(jacobian[k], k / size == k % size ? 1 : 0);
+  }
+  return jacobian;
+}
+
 // Rows of coefficients, their columns scaled, each followed by minus the residual.
 Exprs linear_system(const Exprs& matrix, const Exprs& scales, const Exprs& residuals) {
   Exprs entries;
@@ -52,10 +68,10 @@ StepFunctions::StepFunctions(const Model& model, const Scheme& scheme) {
                             jacobian(scheme.formulas, graph.symbols(Role::next, n))});
   }
   const Hoisted hoisted = hoist_constants(formulas);
-  constants_ = Program(
-      concatenate({graph.symbols(Role::parameter, model.parameters.size() + scheme.parameters.size()),
-                   graph.symbols(Role::step, 1)}),
-      hoisted.constants);
+  constants_ = Program(concatenate({graph.symbols(Role::parameter, model.parameters.size() +
+                                                                       scheme.parameters.size()),
+                                    graph.symbols(Role::step, 1)}),
+                       hoisted.constants);
 
   const Exprs symbols = concatenate({state, tangent, {&lowest, 1}, hoisted.symbols});
   slots_ = {0, n, 2 * n, 2 * n + 1, symbols.size()};
@@ -83,7 +99,7 @@ void StepFunctions::build_implicit(const Exprs& formulas, Exprs symbols) {
   };
   const Exprs residuals = part(0, n);
   const Exprs bounds = part(2, n);
-  const Exprs matrix = part(3, n * n);
+  const Exprs matrix = newton_matrix(part(3, n * n), n);
   const Exprs state = graph.symbols(Role::state, n);
   const Exprs tangent = concatenate({ExprSpan(symbols).subspan(slots_.tangent, n)});
   const Expr lowest = symbols[slots_.lowest];
@@ -112,7 +128,8 @@ void StepFunctions::build_implicit(const Exprs& formulas, Exprs symbols) {
     corrections.push_back(system[i * (n + 1) + n] * scales[i]);
     corrected.push_back(next[i] + corrections[i]);
     retreat.push_back(0.5 * (next[i] + last_good[i]));
-    const Expr allowed = 4 * std::numeric_limits<double>::epsilon() * bounds[i] + tiny;
+    const Expr allowed =
+        4 * std::numeric_limits<double>::epsilon() * finite_or(bounds[i], 0) + tiny;
     unconverged = if_less(abs(residuals[i]), allowed, unconverged, one);
     correction_size = correction_size + abs(corrections[i]);
     state_size = state_size + abs(state[i]);
