@@ -6,14 +6,9 @@
 #include <vector>
 
 #include "analysis/equilibria/equilibria.hpp"
+#include "analysis/limits/extent.hpp"
 
 namespace dyncheck {
-
-// The range of each variable over a stretch of an orbit.
-struct Extent {
-  State low;
-  State high;
-};
 
 struct Reference {
   Behaviour behaviour = Behaviour::undecided;
@@ -24,7 +19,6 @@ struct Reference {
   double time = 0;    // How long it was followed.
   State peak;         // The largest size of each variable along the way.
   Extent extent;      // Of the cycle, torus or chaotic attractor.
-  bool neutral_cycle = false;  // One of a family of closed orbits, as round a centre.
 };
 
 // One per start. Of a map, each is `undecided`.

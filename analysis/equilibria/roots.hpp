@@ -1,0 +1,51 @@
+#pragma once
+
+// Newton's method for one equilibrium, and the tests that tell roots apart.
+//
+// A root is a state at which every equation is 0 to within its own rounding error. No fixed
+// tolerance enters, so units do not matter, and 1e-8 + (x - 1)^2 has no root.
+
+#include "analysis/model_functions.hpp"
+
+namespace dyncheck {
+
+class RootFinder {
+ public:
+  // `scale` has a typical size of each variable.
+  RootFinder(const Field& field, State scale);
+
+  [[nodiscard]] const State& scale() const { return scale_; }
+
+  // Variables of the form x' = x*g that are 0 in `guess` stay so. With `stay_nonnegative`, no
+  // iterate leaves the orthant.
+  [[nodiscard]] std::optional<State> newton(State guess, bool stay_nonnegative);
+
+  // With x' = x*g, g must vanish unless x is 0 in `face`.
+  [[nodiscard]] bool is_root(const State& state, const State& face);
+
+  // False of what only rounding makes a root, as x = 1e16 of x/(1 + x) - 1, and x = 800 of exp(-x).
+  [[nodiscard]] bool is_genuine(const State& root);
+
+  [[nodiscard]] bool are_same(const State& a, const State& b);
+  [[nodiscard]] bool is_isolated(const State& root);
+  [[nodiscard]] bool is_in_family(const State& root, const State& member);
+
+  // How far rounding may have moved each coordinate of a root.
+  [[nodiscard]] State uncertainty(const State& root);
+
+ private:
+  [[nodiscard]] bool is_free(std::size_t i, const State& face) const {
+    return !field_.is_factored(i) || face[i] != 0;
+  }
+  [[nodiscard]] bool residual_vanishes(const State& face) const;
+  [[nodiscard]] State local_scale(const State& state) const;
+  [[nodiscard]] std::optional<Matrix> face_jacobian(const State& face) const;
+  [[nodiscard]] State snapped(State state, const State& face);
+  [[nodiscard]] bool are_connected(const State& a, const State& b, int depth);
+
+  const Field& field_;
+  State scale_;
+  Linearisation here_;
+};
+
+}  // namespace dyncheck

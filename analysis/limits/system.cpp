@@ -1,0 +1,21 @@
+#include "analysis/limits/system.hpp"
+
+#include <algorithm>
+
+#include "analysis/limits/extent.hpp"
+
+namespace dyncheck {
+
+Surroundings surroundings_of(const Problem& problem, const Equilibria& equilibria,
+                             std::span<const State> starts) {
+  Surroundings around{equilibria.points, State(problem.size()), problem.nonnegative()};
+  for (const State& start : starts) include_sizes(around.scale, start);
+  for (const Equilibrium& point : equilibria.points) {
+    if (point.isolated) include_sizes(around.scale, point.state);
+  }
+  const double largest = *std::ranges::max_element(around.scale);
+  std::ranges::replace(around.scale, 0.0, largest > 0 ? largest : 1.0);
+  return around;
+}
+
+}  // namespace dyncheck

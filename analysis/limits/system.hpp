@@ -1,0 +1,51 @@
+#pragma once
+
+// What a flow and a map have in common, so that one set of tests serves references and schemes.
+
+#include <cmath>
+
+#include "analysis/equilibria/equilibria.hpp"
+#include "analysis/numerics/matrix.hpp"
+
+namespace dyncheck {
+
+class System {
+ public:
+  explicit System(bool discrete) : discrete_(discrete) {}
+  System(const System&) = delete;
+  System& operator=(const System&) = delete;
+  virtual ~System() = default;
+
+  [[nodiscard]] bool discrete() const { return discrete_; }
+
+  // Of a flow, the rates; of a map, the images. The points stand one after another.
+  virtual void evaluate(Values points, double* results) = 0;
+  virtual void linearise(const State& point, State& result, Matrix& jacobian) = 0;
+
+  // How fast a mode shrinks: -Re(lambda), or 1 - |multiplier|.
+  [[nodiscard]] double decay(Complex eigenvalue) const {
+    return discrete_ ? 1 - modulus(eigenvalue) : -eigenvalue.real();
+  }
+
+ private:
+  bool discrete_;
+};
+
+// What is known of the state space at one parameter point.
+struct Surroundings {
+  std::span<const Equilibrium> equilibria;
+  State scale;  // The largest size of each variable among the equilibria and starts; never 0.
+  bool nonnegative = false;
+};
+
+[[nodiscard]] Surroundings surroundings_of(const Problem& problem, const Equilibria& equilibria,
+                                           std::span<const State> starts);
+
+// A state this large has escaped. Products of two such numbers still do not overflow, and bounded
+// orbits that pass 1e17 are known.
+inline constexpr double escape_size = 1e150;
+
+// Below this, a value has underflowed or is about to.
+inline constexpr double vanishing_size = 1e-280;
+
+}  // namespace dyncheck

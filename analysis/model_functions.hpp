@@ -1,0 +1,77 @@
+#pragma once
+
+// The model's own formulas as machine code, for equilibria and references.
+//
+// Many equations have the form x' = x*g. Those are kept as g: its zeros are the equilibria off the
+// face x = 0, and it is the rate of log(x), which no small population can underflow.
+
+#include <bitset>
+
+#include "analysis/numerics/matrix.hpp"
+#include "analysis/problem.hpp"
+#include "engine/jit/kernels.hpp"
+
+namespace dyncheck {
+
+using VariableSet = std::bitset<max_variables>;
+
+class ModelFunctions {
+ public:
+  ModelFunctions(const Model& model, const std::vector<EquilibriumName>& names);
+
+  void warm_up() const;
+
+ private:
+  friend class Field;
+
+  std::size_t size_;
+  bool is_map_;
+  VariableSet factored_;
+  Program constants_;
+  Program written_;
+  ScalarKernel reduced_;
+  ScalarKernel linearised_;
+  Program name_sides_;  // Of every comparison in the equilibrium names, in order.
+};
+
+// The reduced equations: g where there is one, else the right-hand side.
+struct Linearisation {
+  State values;
+  State bounds;  // Of their rounding errors, in units of epsilon.
+  Matrix jacobian;
+};
+
+// The right-hand side at one parameter point; of a map, x[n+1] - x[n].
+class Field {
+ public:
+  Field(const Problem& problem, Values parameters);
+
+  [[nodiscard]] const Problem& problem() const { return *problem_; }
+  [[nodiscard]] std::size_t size() const { return functions_->size_; }
+  [[nodiscard]] bool is_factored(std::size_t i) const { return functions_->factored_[i]; }
+
+  void reduced(const double* state, double* values) const {
+    functions_->reduced_(state, constants_.data(), values);
+  }
+  void linearise(const State& state, Linearisation& result) const;
+
+  void rates(const double* state, double* values) const;
+  [[nodiscard]] Matrix jacobian(const State& state, const Linearisation& reduced) const;
+
+  // The equations as typed, which are slower but do not rest on the factoring.
+  [[nodiscard]] State written_rates(const State& state) const;
+  [[nodiscard]] Mishaps mishaps(const State& state) const;
+
+  // The first of ProblemOptions::names whose condition the state meets.
+  [[nodiscard]] std::optional<std::size_t> name_of(const State& state) const;
+
+ private:
+  [[nodiscard]] std::vector<double> with_parameters(const State& state) const;
+
+  const Problem* problem_;
+  const ModelFunctions* functions_;
+  State parameters_;
+  boost::container::small_vector<double, 24> constants_;
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,71 @@
+#pragma once
+
+// Adaptive steps along one solution of the ODE: Dormand-Prince 5(4), or Rosenbrock while the
+// problem is stiff. The steps are Odeint's; their control is here, because Odeint's accepts NaN.
+//
+// Error is controlled relative to each variable. Variables with x' = x*g are followed as log|x|,
+// so they neither underflow nor change sign; "coordinates" are the variables in that form.
+
+#include <memory>
+
+#include "analysis/model_functions.hpp"
+
+namespace dyncheck {
+
+class Integrator {
+ public:
+  struct Point {
+    State coordinates;
+    State velocity;  // Of the coordinates.
+    State state;
+    double time = 0;
+  };
+
+  explicit Integrator(const Field& field);
+  ~Integrator();
+  Integrator(const Integrator&) = delete;
+  Integrator& operator=(const Integrator&) = delete;
+
+  // `floor` is the size below which a variable's error is no longer relative; usually 0.
+  void start(const State& state, double tolerance, const State& floor);
+  void set_tolerance(double tolerance) { tolerance_ = tolerance; }
+  void jump_to(const State& coordinates);
+
+  // One accepted step of at most `longest`. False if no step is short enough: the solution ends.
+  [[nodiscard]] bool advance(double longest);
+
+  [[nodiscard]] const Point& now() const { return now_; }
+  [[nodiscard]] const Point& before() const { return before_; }
+  [[nodiscard]] double last_step() const { return last_step_; }
+  [[nodiscard]] bool is_logarithmic(std::size_t j) const { return signs_[j] != 0; }
+
+  [[nodiscard]] Point point_at(const State& coordinates) const;
+  // One step by the current method, without control.
+  void step_from(const Point& from, double dt, Point& to);
+
+ private:
+  struct Steppers;
+
+  void evaluate(const double* coordinates, double* velocity, double* state) const;
+  [[nodiscard]] Matrix jacobian_at(const double* coordinates) const;
+  [[nodiscard]] double error_unit(std::size_t j, const Point& to) const;
+  void choose_method();
+
+  const Field& field_;
+  std::unique_ptr<Steppers> steppers_;
+  State signs_;  // Of the variables that are followed as logarithms; else 0.
+  State floor_;
+  State early_floor_;
+  State error_;
+  Point now_;
+  Point before_;
+  Point trial_;
+  double tolerance_ = 0;
+  double dt_ = 0;
+  double last_step_ = 0;
+  long steps_ = 0;
+  int stiff_signs_ = 0;
+  bool stiff_ = false;
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,134 @@
+#include "analysis/reference/returns.hpp"
+
+namespace dyncheck {
+namespace {
+
+constexpr std::size_t most_turns_in_a_cycle = 64;
+
+// Both are shares of the orbit's width. A turn is integrated to about 1e-9.
+constexpr double closed_gap = 3e-8;
+// A damped flip repeats after two turns sooner than after one. Returns this close are one point.
+constexpr double same_return_gap = 1e-4;
+
+}  // namespace
+
+void Returns::forget() {
+  variable_.reset();
+  crossings_.clear();
+}
+
+void Returns::choose_section(const Integrator& flow, const Extent& stretch, const State& first,
+                             const State& sizes) {
+  const bool crossed = variable_ && count_ > count_at_choice_;
+  count_at_choice_ = count_;
+  if (crossed) return;
+  forget();
+  const Integrator::Point& now = flow.now();
+  const State low = flow.point_at(stretch.low).state;
+  const State high = flow.point_at(stretch.high).state;
+  double widest = 0;
+  for (std::size_t j = 0; j < first.size(); ++j) {
+    const bool turned = stretch.width(j) > 1.2 * std::abs(now.coordinates[j] - first[j]);
+    const double width = std::abs(high[j] - low[j]) / sizes[j];
+    if (!turned || !(width > widest)) continue;
+    widest = width;
+    variable_ = j;
+    level_ = (stretch.low[j] + stretch.high[j]) / 2;
+  }
+  turn_ = {now, Extent(now.coordinates), Extent(now.state), 0};
+}
+
+bool Returns::observe(Integrator& flow) {
+  if (!variable_) return false;
+  const std::size_t j = *variable_;
+  const Integrator::Point& before = flow.before();
+  const Integrator::Point& now = flow.now();
+  turn_.coordinates.include(now.coordinates);
+  turn_.states.include(now.state);
+  turn_.turn_time += flow.last_step();
+  if (before.coordinates[j] >= level_ || now.coordinates[j] < level_) return false;
+
+  // Newton's method on the length of the step that ends on the section.
+  double dt = flow.last_step() * (level_ - before.coordinates[j]) /
+              (now.coordinates[j] - before.coordinates[j]);
+  for (int pass = 0; pass < 5; ++pass) {
+    flow.step_from(before, dt, turn_.point);
+    const double correction = (level_ - turn_.point.coordinates[j]) / turn_.point.velocity[j];
+    if (!(std::abs(correction) > 1e-10 * flow.last_step())) break;
+    dt = std::clamp(dt + correction, 0.0, flow.last_step());
+  }
+  const double overshoot = flow.last_step() - dt;
+  turn_.turn_time -= overshoot;
+  crossings_.push_back(turn_);
+  if (crossings_.size() > most_turns_in_a_cycle + 1) crossings_.pop_front();
+  turn_ = {now, Extent(now.coordinates), Extent(now.state), overshoot};
+  ++count_;
+  return true;
+}
+
+double Returns::gap(const Integrator& flow, std::size_t lag, const Extent& coordinates,
+                    const Extent& states, const State& sizes) const {
+  const Integrator::Point& last = crossings_.back().point;
+  const Integrator::Point& earlier = crossings_[crossings_.size() - 1 - lag].point;
+  double largest = 0;
+  for (std::size_t j = 0; j < sizes.size(); ++j) {
+    const double shift = std::abs(last.coordinates[j] - earlier.coordinates[j]);
+    const bool falls = flow.is_logarithmic(j) ? last.coordinates[j] < earlier.coordinates[j]
+                                              : std::abs(last.state[j]) <= std::abs(earlier.state[j]);
+    if (shift == 0 || (falls && states.size(j) < 1e-10 * sizes[j])) continue;  // Dying out.
+    // A variable that has settled has no width to measure by.
+    const double settled = j == variable_ ? 0 : flow.is_logarithmic(j) ? 1e-2 : 1e-2 * states.size(j);
+    const bool is_settled = coordinates.width(j) < 1e-6 * settled;
+    largest = std::max(largest, shift / (is_settled ? settled : coordinates.width(j)));
+  }
+  return largest;
+}
+
+std::optional<Returns::Cycle> Returns::closed_orbit(const Integrator& flow,
+                                                    const State& sizes) const {
+  Cycle cycle{0, crossings_.back().states};
+  Extent coordinates = crossings_.back().coordinates;
+  for (std::size_t lag = 1; lag < crossings_.size(); ++lag) {
+    const Crossing& turn = crossings_[crossings_.size() - lag];
+    cycle.period += turn.turn_time;
+    cycle.extent.include(turn.states.low);
+    cycle.extent.include(turn.states.high);
+    coordinates.include(turn.coordinates.low);
+    coordinates.include(turn.coordinates.high);
+    const double distance = gap(flow, lag, coordinates, cycle.extent, sizes);
+    if (distance > same_return_gap) continue;
+    // Rounding noise about an equilibrium closes too.
+    if (distance > closed_gap || cycle.extent.amplitude(sizes) < 1e-7) break;
+    return cycle;
+  }
+  return std::nullopt;
+}
+
+std::optional<Returns::Leap> Returns::leap() const {
+  if (crossings_.size() < 3) return std::nullopt;
+  const Crossing& last = crossings_.back();
+  const State& third = last.point.coordinates;
+  const State& second = crossings_[crossings_.size() - 2].point.coordinates;
+  const State& first = crossings_[crossings_.size() - 3].point.coordinates;
+  double old_square = 0;
+  double new_square = 0;
+  double product = 0;
+  for (std::size_t j = 0; j < third.size(); ++j) {
+    if (!(last.coordinates.width(j) > 1e-9 * last.coordinates.size(j))) continue;
+    const double old_shift = (second[j] - first[j]) / last.coordinates.width(j);
+    const double new_shift = (third[j] - second[j]) / last.coordinates.width(j);
+    old_square += old_shift * old_shift;
+    new_square += new_shift * new_shift;
+    product += old_shift * new_shift;
+  }
+  const double ratio = product / old_square;
+  const double sine_square = 1 - ratio * product / new_square;
+  const double turns = std::min(0.6 / std::abs(1 - ratio), 0.08 / std::sqrt(new_square));
+  // A second frequency would bend the line over that many turns.
+  if (!(turns > 8 && sine_square * turns * turns < 0.01)) return std::nullopt;
+  Leap leap{third, last.states, last.turn_time};
+  for (std::size_t j = 0; j < third.size(); ++j) leap.coordinates[j] += turns * (third[j] - second[j]);
+  return leap;
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cmath>
+
+#include "analysis/reference/integrator.hpp"
+
+namespace dyncheck {
+
+// A second solution, kept a hair from the first and given the same steps, whose rate of separation
+// is the largest Lyapunov exponent (Benettin's method).
+class Shadow {
+ public:
+  Shadow(const Integrator& flow, const State& sizes) : unit_(sizes), offset_(sizes) {
+    for (std::size_t j = 0; j < sizes.size(); ++j) {
+      if (flow.is_logarithmic(j)) unit_[j] = 1;
+      offset_[j] = separation * unit_[j] * std::sin(1 + 2.4 * static_cast<double>(j));
+    }
+  }
+
+  // Call after each step of `flow`.
+  void follow(Integrator& flow) {
+    State from = flow.before().coordinates;
+    for (std::size_t j = 0; j < from.size(); ++j) from[j] += offset_[j];
+    Integrator::Point to = flow.now();
+    flow.step_from(flow.point_at(from), flow.last_step(), to);
+    double square = 0;
+    for (std::size_t j = 0; j < from.size(); ++j) {
+      from[j] = to.coordinates[j] - flow.now().coordinates[j];
+      if (unit_[j] > 0) square += std::pow(from[j] / unit_[j], 2);
+    }
+    const double growth = std::sqrt(square) / separation;
+    if (!std::isnormal(growth)) return;
+    stretch_ += std::log(growth);
+    for (std::size_t j = 0; j < from.size(); ++j) offset_[j] = from[j] / growth;
+  }
+
+  // The e-foldings since the last call.
+  double take_stretch() { return std::exchange(stretch_, 0); }
+
+ private:
+  static constexpr double separation = 1e-7;
+
+  State unit_;
+  State offset_;
+  double stretch_ = 0;
+};
+
+}  // namespace dyncheck

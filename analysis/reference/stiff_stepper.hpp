@@ -1,0 +1,28 @@
+#pragma once
+
+// Odeint's Rosenbrock method of order 4. This header must stay valid C++17: see CMakeLists.txt.
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+namespace dyncheck {
+
+class StiffStepper {
+ public:
+  // Each reads a state; the Jacobian is written row by row.
+  using Function = std::function<void(const double*, double*)>;
+
+  StiffStepper(std::size_t size, Function rates, Function jacobian);
+  ~StiffStepper();
+  StiffStepper(const StiffStepper&) = delete;
+  StiffStepper& operator=(const StiffStepper&) = delete;
+
+  void step(const double* from, double dt, double* to, double* error);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace dyncheck
