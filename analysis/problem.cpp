@@ -4,6 +4,7 @@
 
 #include "analysis/model_functions.hpp"
 #include "analysis/numerics/quasi_random.hpp"
+#include "analysis/orbits/orbit_kernels.hpp"
 #include "engine/expression/derivative.hpp"
 
 namespace dyncheck {
@@ -11,7 +12,8 @@ namespace dyncheck {
 Problem::Problem(Model model, ProblemOptions options)
     : model_(std::move(model)),
       options_(std::move(options)),
-      functions_(std::make_shared<const ModelFunctions>(model_, options_.names)) {}
+      functions_(std::make_shared<const ModelFunctions>(model_, options_.names)),
+ orbit_kernels_(std::make_shared<const OrbitKernels>(*model_.graph, model_.size())) {}
 
 Domain infer_domain(const Model& model, std::span<const std::vector<double>> settings) {
   const std::size_t n = model.size();

@@ -36,6 +36,7 @@ struct ProblemOptions {
 };
 
 class ModelFunctions;
+class OrbitKernels;
 
 // Making one adds to the model's graph, so it is for one thread at a time. After that it is
 // immutable and any thread may use it; machine code is compiled on first use.
@@ -46,6 +47,8 @@ class Problem {
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const ProblemOptions& options() const { return options_; }
   [[nodiscard]] const ModelFunctions& functions() const { return *functions_; }
+  // They depend only on the number of variables, so all schemes share them.
+  [[nodiscard]] const std::shared_ptr<const OrbitKernels>& orbit_kernels() const { return orbit_kernels_; }
   [[nodiscard]] std::size_t size() const { return model_.size(); }
   [[nodiscard]] bool nonnegative() const { return options_.domain == Domain::nonnegative; }
 
@@ -53,6 +56,7 @@ class Problem {
   Model model_;
   ProblemOptions options_;
   std::shared_ptr<const ModelFunctions> functions_;
+  std::shared_ptr<const OrbitKernels> orbit_kernels_;
 };
 
 // `nonnegative` if, at each of these settings of the model's parameters, no sampled state of the

@@ -1,6 +1,7 @@
 #include "analysis/equilibria/roots.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <cmath>
 #include <limits>
 
@@ -119,6 +120,17 @@ std::optional<State> RootFinder::newton(State guess, bool stay_nonnegative) {
   // At a multiple root on a face, no iterate is ever right relative to its own size.
   guess = snapped(guess, face);
   return is_root(guess, face) ? std::optional(guess) : std::nullopt;
+}
+
+std::optional<State> RootFinder::refine(const State& state, double reach) {
+  // Most states asked about are far from any root, and one linearisation shows it.
+  field_.linearise(state, here_);
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    if (is_free(i, state) && std::abs(here_.values[i]) > 1e3 * reach * here_.bounds[i]) return std::nullopt;
+  }
+  auto root = newton(state, false);
+  if (root && scaled_distance(*root, state, local_scale(state)) > reach) root.reset();
+  return root;
 }
 
 bool RootFinder::is_genuine(const State& root) {

@@ -20,6 +20,9 @@ class RootFinder {
   // iterate leaves the orthant.
   [[nodiscard]] std::optional<State> newton(State guess, bool stay_nonnegative);
 
+  // The root within `reach` of the state, relative to each variable, if there is one.
+  [[nodiscard]] std::optional<State> refine(const State& state, double reach);
+
   // With x' = x*g, g must vanish unless x is 0 in `face`.
   [[nodiscard]] bool is_root(const State& state, const State& face);
 

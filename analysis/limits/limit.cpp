@@ -1,6 +1,7 @@
 #include "analysis/limits/limit.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <limits>
 
 namespace dyncheck {

@@ -1,0 +1,151 @@
+#include "analysis/orbits/cycles.hpp"
+
+#include "analysis/equilibria/roots.hpp"
+
+namespace dyncheck {
+namespace {
+
+constexpr std::int64_t longest_period = 1 << 16;
+constexpr double multiplier_noise = 1e-13;  // Per step.
+constexpr int most_revivals = 3;
+
+int least_period(Stepper& stepper, const State& point, int period, const State& size) {
+  State state = point;
+  for (int steps = 1; steps <= period / 2; ++steps) {
+    stepper.step(state);
+    if (period % steps != 0) continue;
+    bool closed = true;
+    for (std::size_t j = 0; j < point.size(); ++j) {
+      // Next to a flip, Newton's method leaves the point this far from closing.
+      closed = closed && std::abs(state[j] - point[j]) <= 1e-7 * std::abs(point[j]) + 1e-13 * size[j];
+    }
+    if (closed) return steps;
+  }
+  return period;
+}
+
+// The value that a variable had before underflow made it 0, if that is how it got there.
+std::optional<double> value_before_underflow(Stepper& stepper, const Orbit& orbit, std::size_t j) {
+  if (orbit.state[j] != 0) return orbit.state[j];
+  if (orbit.revivals > 0) return orbit.negative ? std::nullopt : std::optional(1.0);
+  State state = orbit.start();
+  for (std::int64_t steps = 0; steps < orbit.steps; ++steps) {
+    const State before = state;
+    stepper.step(state);
+    if (state[j] != 0) continue;
+    const bool underflow = std::abs(before[j]) < vanishing_size || stepper.mishaps(before).underflow;
+    return underflow ? std::optional(before[j]) : std::nullopt;
+  }
+  return std::nullopt;
+}
+
+// In exact arithmetic the orbit would come this close to the saddle, and then leave it.
+bool revive(Stepper& stepper, Orbit& orbit) {
+  if (orbit.revivals >= most_revivals) return false;
+  bool revived = false;
+  for (std::size_t j = 0; j < orbit.state.size(); ++j) {
+    if (orbit.start()[j] == 0 || std::abs(orbit.state[j]) >= 1e-10 * vanishing_size) continue;
+    if (const auto value = value_before_underflow(stepper, orbit, j)) {
+      orbit.state[j] = std::copysign(1e10 * vanishing_size, *value);
+      revived = true;
+    }
+  }
+  orbit.revivals += revived ? 1 : 0;
+  return revived;
+}
+
+// A fixed point of the scheme is an equilibrium if the ODE has one in the same place.
+bool conclude_fixed_point(Orbit& orbit, const State& point, double lyapunov) {
+  const Problem& problem = *orbit.trial->problem;
+  const Setting& setting = orbit.setting();
+  if (const auto known = nearest_equilibrium(*orbit.trial->around, point, orbit.size, 1e-8)) {
+    return conclude_at(orbit, setting.equilibria.points[*known].state, known, lyapunov);
+  }
+  const Field field(problem, setting.parameters);
+  const auto root = RootFinder(field, orbit.trial->around->scale).refine(point, 1e-7);
+  if (root || problem.model().is_map) {
+    const State& limit = root ? *root : point;
+    return conclude_at(orbit, limit, match_equilibrium(problem, setting.parameters, setting.equilibria, limit), lyapunov);
+  }
+  orbit.state = point;
+  orbit.note_signs(point);
+  return conclude(orbit, Behaviour::spurious_fixed_point, lyapunov);
+}
+
+bool conclude_cycle(Stepper& stepper, Orbit& orbit, const State& point, int period, double lyapunov) {
+  Extent extent(point);
+  State state = point;
+  for (int steps = 1; steps < period; ++steps) {
+    stepper.step(state);
+    extent.include(state);
+  }
+  orbit.state = point;
+  orbit.note_signs(extent.low);
+  orbit.outcome->period = period;
+  return conclude(orbit, Behaviour::periodic, lyapunov, extent);
+}
+
+// An orbit that will be trapped by a known equilibrium is left to its trap, which minds its sign.
+bool has_own_trap(const Orbit& orbit, const State& point) {
+  return std::ranges::any_of(orbit.trial->attractors, [&](const KnownAttractor& known) {
+    return relative_gap(known.trap.centre, point, orbit.size) < 1e-8 &&
+           relative_gap(point, orbit.state, orbit.size) > 1e-8;
+  });
+}
+
+}  // namespace
+
+Finding examine_cycle(Stepper& stepper, Orbit& orbit, const State& earlier, int period, bool stalled) {
+  const Surroundings& around = *orbit.trial->around;
+  const Approach approach{orbit.start(), orbit.size, earlier, orbit.state, stalled};
+  stepper.set_period(period);
+  // Newton's method is slow and inexact at a multiple root, so a known one is tried first.
+  const auto known = nearest_equilibrium(around, orbit.state, orbit.size, stalled ? 1e-3 : 1e-8);
+  const auto point = known ? around.equilibria[*known].state : find_rest_point(stepper, approach, around);
+  if (!point || has_own_trap(orbit, *point)) return Finding::nothing;
+
+  const int least = least_period(stepper, *point, period, orbit.size);
+  const Limit limit = assess_rest_point(stepper, *point, approach, around, multiplier_noise * period);
+  if (limit.pull == Pull::repels && relative_gap(*point, orbit.state, orbit.size) < 1e-6) {
+    return revive(stepper, orbit) ? Finding::revived : Finding::nothing;
+  }
+  if (limit.pull != Pull::attracts) return Finding::nothing;
+  // With a tiny step every multiplier is 1 to within rounding; the ODE then knows better.
+  if (known && std::abs(limit.decay) <= multiplier_noise * period && orbit.state != orbit.start() &&
+      around.equilibria[*known].stability == Stability::unstable && std::ranges::count(orbit.start(), 0.0) == 0) {
+    return Finding::nothing;
+  }
+
+  const double lyapunov = std::log1p(-limit.decay) / (period * orbit.h());
+  if (least == 1) {
+    conclude_fixed_point(orbit, *point, lyapunov);
+  } else {
+    conclude_cycle(stepper, orbit, *point, least, lyapunov);
+  }
+  return Finding::concluded;
+}
+
+Finding examine_recurrence(Stepper& stepper, Orbit& orbit, const State& earlier, std::int64_t lag,
+                           const State& nearness, double tolerance) {
+  State state = orbit.state;
+  const auto return_distance = [&] {
+    double sum = 0;
+    for (std::size_t j = 0; j < state.size(); ++j) sum += std::abs(state[j] - orbit.state[j]) * nearness[j];
+    return sum;
+  };
+  for (int period = 1; period <= std::min(lag, longest_period); ++period) {
+    stepper.step(state);
+    if (lag % period != 0) continue;
+    const double distance = return_distance();
+    if (!(distance < 8 * tolerance)) continue;
+    const Finding finding = examine_cycle(stepper, orbit, earlier, period);
+    if (finding != Finding::nothing || lag % (2L * period) != 0) return finding;
+
+    // Just past a flip, the two halves of the doubled cycle pass for one.
+    for (int steps = 0; steps < period; ++steps) stepper.step(state);
+    return return_distance() < distance / 2 ? examine_cycle(stepper, orbit, earlier, 2 * period) : finding;
+  }
+  return Finding::nothing;
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,24 @@
+#pragma once
+
+// Fixed points and cycles that no trap was waiting for.
+
+#include "analysis/orbits/orbit.hpp"
+
+namespace dyncheck {
+
+enum class Finding {
+  nothing,
+  concluded,
+  revived,  // A variable that had underflowed was put back; the orbit's state has changed.
+};
+
+// The orbit has come back to within `tolerance` of where it was `lag` steps ago; `nearness` has
+// the weights of that distance. Newton's method and the multipliers decide what that means.
+[[nodiscard]] Finding examine_recurrence(Stepper& stepper, Orbit& orbit, const State& earlier,
+                                         std::int64_t lag, const State& nearness, double tolerance);
+
+// Whether the orbit converges to a cycle whose period divides `period`.
+[[nodiscard]] Finding examine_cycle(Stepper& stepper, Orbit& orbit, const State& earlier,
+                                    int period, bool stalled = false);
+
+}  // namespace dyncheck

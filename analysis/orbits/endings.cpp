@@ -1,0 +1,36 @@
+#include "analysis/orbits/endings.hpp"
+
+#include "analysis/orbits/cycles.hpp"
+#include "analysis/orbits/orbit_kernels.hpp"
+
+namespace dyncheck {
+
+void conclude_breakdown(Stepper& stepper, Orbit& orbit) {
+  State earlier = orbit.state;
+  for (int step = 0; step < burst_steps; ++step) {
+    State next = orbit.state;
+    stepper.step(next);
+    if (!all_finite(view(next))) break;
+    earlier = std::exchange(orbit.state, next);
+    orbit.note_signs(next);
+    ++orbit.steps;
+  }
+
+  bool huge = false;
+  bool underflowed = false;
+  for (std::size_t j = 0; j < orbit.state.size(); ++j) {
+    const double size = std::abs(orbit.state[j]);
+    huge = huge || size > 1e30 * orbit.trial->around->scale[j];
+    underflowed = underflowed || (size < vanishing_size && std::abs(earlier[j]) < 1e-100 && earlier[j] != 0);
+  }
+  if (huge || stepper.mishaps(orbit.state).overflow) {
+    conclude(orbit, Behaviour::unbounded, unknown_exponent);
+  } else if (!underflowed) {
+    conclude(orbit, Behaviour::undefined, unknown_exponent);
+  } else if (examine_cycle(stepper, orbit, earlier, 1) != Finding::concluded) {
+    // x*y/(x + y) fails at 0, which exact arithmetic would not have reached.
+    conclude(orbit, Behaviour::undecided, unknown_exponent);
+  }
+}
+
+}  // namespace dyncheck

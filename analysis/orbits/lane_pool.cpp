@@ -1,0 +1,269 @@
+#include "analysis/orbits/lane_pool.hpp"
+
+#include <bit>
+
+#include "analysis/orbits/cycles.hpp"
+#include "analysis/orbits/endings.hpp"
+#include "analysis/orbits/slow_drift.hpp"
+#include "analysis/orbits/wandering.hpp"
+
+namespace dyncheck {
+namespace {
+
+constexpr std::int64_t first_window_steps = 64;
+constexpr std::int64_t first_oscillation_test = 512;
+constexpr std::int64_t first_slow_drift = 1 << 14;
+
+// Where a trap may change signs, the orbit is followed to 1e-10 of its radius to see if it does.
+constexpr double sign_watch_level = 1e-20;
+
+double trapped_level(const Orbit& orbit, const KnownAttractor& known) {
+  return known.trap.keeps_sign || orbit.negative ? 1 : sign_watch_level;
+}
+
+const KnownAttractor* likeliest_attractor(const Orbit& orbit) {
+  const auto attractors = orbit.trial->attractors;
+  for (const KnownAttractor& known : attractors) {
+    if (known.equilibrium == orbit.reference().attractor) return &known;
+  }
+  return attractors.empty() ? nullptr : &attractors.front();
+}
+
+}  // namespace
+
+LanePool::LanePool(const CompiledScheme& scheme, Stepper& stepper, std::vector<Orbit>* oscillating)
+    : functions_(scheme.functions()),
+      watch_(scheme.kernels().watch(oscillating == nullptr)),
+      at_(scheme.kernels().slots()),
+      step_at_(functions_.slots()),
+      n_(functions_.size()),
+      stepper_(stepper),
+      oscillating_(oscillating),
+      block_(at_.step + step_at_.total),
+      orbits_(lane_count),
+      anchor_(n_),
+      nearness_(n_) {
+  for (std::size_t* slot : {&step_at_.state, &step_at_.tangent, &step_at_.lowest, &step_at_.constants}) *slot += at_.step;
+  for (int lane = 0; lane < lane_count; ++lane) occupants_[lane] = &orbits_[lane];
+}
+
+void LanePool::read(std::size_t slot, int lane, State& values) {
+  for (std::size_t j = 0; j < n_; ++j) values[j] = block_(slot + j, lane);
+}
+
+void LanePool::write(std::size_t slot, int lane, Values values) {
+  for (const double value : values) block_(slot++, lane) = value;
+}
+
+void LanePool::run(const std::function<bool(Orbit&)>& supply) {
+  int active = 0;
+  while (active < lane_count && supply(orbit_in(active))) load(active++);
+  while (active > 0) {
+    if (with_statistics()) {
+      functions_.advance_with_tangent(block_.data(at_.step), active, burst_steps);
+    } else {
+      functions_.advance(block_.data(at_.step), active, burst_steps);
+    }
+    // From the top, so that a lane moved down into a gap has been attended to.
+    for (LaneMask flagged = watch_.run(block_.data(), active); flagged != 0;) {
+      const int lane = lane_count - 1 - std::countl_zero(flagged);
+      flagged ^= LaneMask{1} << lane;
+      if (!attend(lane)) continue;
+      if (supply(orbit_in(lane))) {
+        load(lane);
+      } else {
+        move_lane(--active, lane);
+      }
+    }
+  }
+}
+
+void LanePool::move_lane(int from, int to) {
+  std::swap(occupants_[from], occupants_[to]);
+  const std::size_t slots = step_at_.constants + functions_.constant_count();
+  for (std::size_t slot = 0; slot < slots; ++slot) block_(slot, to) = block_(slot, from);
+}
+
+void LanePool::load(int lane) {
+  const Orbit& orbit = orbit_in(lane);
+  write(step_at_.constants, lane, orbit.trial->constants);
+  write_state(lane);
+  block_(at_.steps, lane) = static_cast<double>(orbit.steps);
+  block_(step_at_.lowest, lane) = block_(at_.previous_lowest, lane) = 0;
+  watch_trap(lane, likeliest_attractor(orbit));
+  for (std::size_t j = 0; j < n_ && with_statistics(); ++j) {
+    const double size = orbit.size[j] > 0 ? orbit.size[j] : orbit.trial->around->scale[j];
+    block_(at_.per_size + j, lane) = 1 / size;
+    // A variable that is held on a face stays there, and so does its tangent.
+    const bool held = orbit.start()[j] == 0 && orbit.state[j] == 0;
+    block_(step_at_.tangent + j, lane) = held ? 0 : first_tangent(j) * size;
+  }
+  begin_window(lane);
+}
+
+void LanePool::write_state(int lane) {
+  write(step_at_.state, lane, view(orbit_in(lane).state));
+  write(at_.previous, lane, view(orbit_in(lane).state));
+}
+
+void LanePool::watch_trap(int lane, const KnownAttractor* known) {
+  block_(at_.level, lane) = known != nullptr ? trapped_level(orbit_in(lane), *known) : 0;
+  if (known == nullptr) return;
+  write(at_.centre, lane, view(known->trap.centre));
+  write(at_.shape, lane, known->trap.shape.entries().first(at_.trap_rows * n_));
+}
+
+void LanePool::begin_window(int lane) {
+  const Orbit& orbit = orbit_in(lane);
+  const std::int64_t limit = orbit.steps < orbit.trial->budget ? orbit.trial->budget : orbit.trial->ceiling;
+  const std::int64_t deadline = std::min(limit, std::max(first_window_steps, 2 * orbit.steps));
+  block_(at_.window_start, lane) = static_cast<double>(orbit.steps);
+  block_(at_.deadline, lane) = static_cast<double>(deadline);
+  block_(at_.armed, lane) = orbit.steps > 0 ? 1 : 0;
+  if (orbit.steps == 0) return;
+
+  write(at_.anchor, lane, view(orbit.state));
+  for (std::size_t j = 0; j < n_; ++j) {
+    block_(at_.nearness + j, lane) = 1 / (std::abs(orbit.state[j]) + 1e-3 * orbit.size[j] + vanishing_size);
+  }
+  if (!with_statistics()) return;
+  block_(at_.per_window, lane) = 1 / static_cast<double>(deadline - orbit.steps);
+  block_(at_.weights, lane) = block_(at_.stretch, lane) = block_(at_.weighted_stretch, lane) = 0;
+  for (std::size_t j = 0; j < n_; ++j) {
+    block_(at_.low + j, lane) = block_(at_.high + j, lane) = orbit.state[j];
+    block_(at_.first_moment + j, lane) = block_(at_.second_moment + j, lane) = 0;
+  }
+}
+
+bool LanePool::attend(int lane) {
+  Orbit& orbit = orbit_in(lane);
+  read(step_at_.state, lane, orbit.state);
+  orbit.steps = static_cast<std::int64_t>(block_(at_.steps, lane));
+  double size = 0;
+  for (const double value : orbit.state) size += std::abs(value);
+  if (!(size < escape_size)) return attend_escape(lane);
+
+  orbit.note_sign(block_(step_at_.lowest, lane));
+  if (attend_traps(lane)) return true;
+  include_sizes(orbit.size, orbit.state);
+  stepper_.bind(orbit.trial->constants);
+  if (block_(at_.armed, lane) != 0 && attend_recurrence(lane)) return true;
+  return block_(at_.steps, lane) >= block_(at_.deadline, lane) && attend_window_end(lane);
+}
+
+bool LanePool::attend_escape(int lane) {
+  Orbit& orbit = orbit_in(lane);
+  if (all_finite(view(orbit.state))) {
+    orbit.note_sign(block_(step_at_.lowest, lane));
+    return conclude(orbit, Behaviour::unbounded, unknown_exponent);
+  }
+  // The sign of what has overflowed means nothing.
+  read(at_.previous, lane, orbit.state);
+  orbit.note_sign(block_(at_.previous_lowest, lane));
+  orbit.steps -= burst_steps;
+  stepper_.bind(orbit.trial->constants);
+  conclude_breakdown(stepper_, orbit);
+  return true;
+}
+
+bool LanePool::attend_traps(int lane) {
+  Orbit& orbit = orbit_in(lane);
+  const KnownAttractor* nearest = nullptr;
+  double least = std::numeric_limits<double>::infinity();
+  for (const KnownAttractor& known : orbit.trial->attractors) {
+    const double level = known.trap.level(orbit.state);
+    if (level < trapped_level(orbit, known)) {
+      return conclude_at(orbit, known.trap.centre, known.equilibrium, known.lyapunov);
+    }
+    if (level < least) {
+      least = level;
+      nearest = &known;
+    }
+  }
+  if (nearest != nullptr && (orbit.trial->attractors.size() > 1 || orbit.negative)) watch_trap(lane, nearest);
+  return false;
+}
+
+bool LanePool::attend_recurrence(int lane) {
+  Orbit& orbit = orbit_in(lane);
+  read(at_.anchor, lane, anchor_);
+  read(at_.nearness, lane, nearness_);
+  const std::int64_t lag = orbit.steps - static_cast<std::int64_t>(block_(at_.window_start, lane));
+  const double tolerance = lag > loose_steps ? tight_recurrence : loose_recurrence;
+  double distance = 0;
+  for (std::size_t j = 0; j < n_; ++j) distance += std::abs(orbit.state[j] - anchor_[j]) * nearness_[j];
+  if (!(distance < tolerance)) return false;
+
+  block_(at_.armed, lane) = 0;  // One try a window.
+  const Finding finding = examine_recurrence(stepper_, orbit, anchor_, lag, nearness_, tolerance);
+  if (finding == Finding::revived) write_state(lane);
+  // Rounding, or symmetry, holds it on something that repels, and always will.
+  if (finding == Finding::nothing && orbit.state == anchor_ && orbit.steps > 4 * first_slow_drift) {
+    return conclude(orbit, Behaviour::undecided, unknown_exponent);
+  }
+  return finding == Finding::concluded;
+}
+
+// A drifting orbit covers about as much ground in a window as its present pace suggests.
+bool LanePool::oscillates(int lane) {
+  const Orbit& orbit = orbit_in(lane);
+  read(at_.anchor, lane, anchor_);
+  State next = orbit.state;
+  stepper_.step(next);
+  const double window = block_(at_.steps, lane) - block_(at_.window_start, lane);
+  double pace = 0;
+  double ground = 0;
+  for (std::size_t j = 0; j < n_; ++j) {
+    const double weight = 1 / (orbit.size[j] + vanishing_size);
+    pace += std::abs(next[j] - orbit.state[j]) * weight;
+    ground += std::abs(orbit.state[j] - anchor_[j]) * weight;
+  }
+  return pace > 1e-13 && pace * window > 8 * ground;
+}
+
+WindowStatistics LanePool::statistics(int lane) {
+  const double steps = block_(at_.steps, lane) - block_(at_.window_start, lane);
+  const double weights = block_(at_.weights, lane);
+  WindowStatistics window{static_cast<std::int64_t>(steps), Extent(State(n_)), State(n_), State(n_),
+                          block_(at_.stretch, lane),
+                          block_(at_.weighted_stretch, lane) / weights * steps / burst_steps};
+  read(at_.low, lane, window.extent.low);
+  read(at_.high, lane, window.extent.high);
+  for (std::size_t j = 0; j < n_; ++j) {
+    const double size = 1 / block_(at_.per_size + j, lane);
+    const double mean = block_(at_.first_moment + j, lane) / weights;
+    window.mean[j] = block_(at_.anchor + j, lane) + mean * size;
+    window.deviation[j] = std::sqrt(block_(at_.second_moment + j, lane) / weights - mean * mean) * size;
+  }
+  return window;
+}
+
+bool LanePool::attend_window_end(int lane) {
+  Orbit& orbit = orbit_in(lane);
+  bool promising = false;
+  double lyapunov = unknown_exponent;
+  if (with_statistics()) {
+    WindowStatistics window = statistics(lane);
+    include_sizes(orbit.size, window.extent.low);
+    include_sizes(orbit.size, window.extent.high);
+    if (examine_window(stepper_, orbit, window)) return true;
+    promising = is_getting_somewhere(orbit, window);
+    lyapunov = window.stretch / (static_cast<double>(window.steps) * orbit.h());
+    orbit.last_window = std::move(window);
+  } else if (orbit.steps >= first_oscillation_test && orbit.steps < orbit.trial->budget && oscillates(lane)) {
+    oscillating_->push_back(orbit);
+    return true;
+  }
+
+  if (orbit.steps >= first_slow_drift) {
+    if (follow_slow_drift(stepper_, orbit, 1)) return true;
+    if (with_statistics() && follow_slow_drift(stepper_, orbit, burst_steps)) return true;
+  }
+  if (orbit.steps >= (promising ? orbit.trial->ceiling : orbit.trial->budget)) {
+    return conclude(orbit, Behaviour::undecided, lyapunov);
+  }
+  begin_window(lane);
+  return false;
+}
+
+}  // namespace dyncheck

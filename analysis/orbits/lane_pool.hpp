@@ -1,0 +1,59 @@
+#pragma once
+
+// Keeps the lanes of one block busy with orbits, and attends to those that the kernels flag.
+//
+// An orbit runs in windows that double in length. It starts in a plain pool; if it still
+// oscillates after a few windows, it moves to a pool that also carries a tangent and statistics.
+
+#include <functional>
+
+#include "analysis/orbits/orbit.hpp"
+#include "analysis/orbits/orbit_kernels.hpp"
+
+namespace dyncheck {
+
+class LanePool {
+ public:
+  // With `oscillating`, this is the plain pool, and hands such orbits over there.
+  LanePool(const CompiledScheme& scheme, Stepper& stepper, std::vector<Orbit>* oscillating);
+
+  // `supply` fills in the next orbit, or returns false.
+  void run(const std::function<bool(Orbit&)>& supply);
+
+ private:
+  [[nodiscard]] bool with_statistics() const { return oscillating_ == nullptr; }
+  [[nodiscard]] Orbit& orbit_in(int lane) { return *occupants_[lane]; }
+  void read(std::size_t slot, int lane, State& values);
+  void write(std::size_t slot, int lane, Values values);
+
+  void load(int lane);
+  void write_state(int lane);
+  void begin_window(int lane);
+  void watch_trap(int lane, const KnownAttractor* known);
+  void move_lane(int from, int to);
+
+  // Each returns true if the orbit leaves the pool.
+  bool attend(int lane);
+  bool attend_escape(int lane);
+  bool attend_traps(int lane);
+  bool attend_recurrence(int lane);
+  bool attend_window_end(int lane);
+
+  [[nodiscard]] bool oscillates(int lane);
+  [[nodiscard]] WindowStatistics statistics(int lane);
+
+  const StepFunctions& functions_;
+  const LaneKernel& watch_;
+  const WatchSlots& at_;
+  StepSlots step_at_;
+  std::size_t n_;
+  Stepper& stepper_;
+  std::vector<Orbit>* oscillating_;
+  LaneBlock block_;
+  std::vector<Orbit> orbits_;
+  std::array<Orbit*, lane_count> occupants_{};
+  State anchor_;
+  State nearness_;
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,70 @@
+#pragma once
+
+// What is known of a trial, and of an orbit while it runs.
+
+#include "analysis/limits/limit.hpp"
+#include "analysis/orbits/orbits.hpp"
+#include "analysis/orbits/stepper.hpp"
+
+namespace dyncheck {
+
+struct KnownAttractor {
+  std::size_t equilibrium;
+  double lyapunov;
+  Trap trap;
+};
+
+struct PreparedTrial {
+  const Problem* problem;
+  const Trial* trial;
+  const Surroundings* around;
+  Values constants;
+  std::span<const KnownAttractor> attractors;
+  std::int64_t budget;   // Of steps.
+  std::int64_t ceiling;  // For an orbit that is plainly getting somewhere when the budget ends.
+};
+
+// Of an oscillating orbit, over one window.
+struct WindowStatistics {
+  std::int64_t steps = 0;
+  Extent extent;
+  State mean;
+  State deviation;
+  double stretch = 0;           // E-foldings of the tangent.
+  double weighted_stretch = 0;  // The same, by the smooth weights.
+};
+
+struct Orbit {
+  const PreparedTrial* trial = nullptr;
+  std::size_t start_index = 0;
+  Outcome* outcome = nullptr;
+
+  State state;
+  State size;  // The largest size of each variable, as far as it has been seen.
+  std::int64_t steps = 0;
+  bool negative = false;
+  int revivals = 0;  // After underflow.
+
+  WindowStatistics last_window;
+  int shrinking_windows = 0;
+
+  [[nodiscard]] const Setting& setting() const { return *trial->trial->setting; }
+  [[nodiscard]] const State& start() const { return setting().starts[start_index]; }
+  [[nodiscard]] const Reference& reference() const { return setting().references[start_index]; }
+  [[nodiscard]] double h() const { return trial->trial->h; }
+
+  void note_sign(double value) { negative = negative || value < -vanishing_size; }
+  void note_signs(const State& values) {
+    for (const double value : values) note_sign(value);
+  }
+};
+
+// Each fills the orbit's outcome, with the verdict, and returns true. An `extent` is for cycles,
+// curves and chaos.
+bool conclude(Orbit& orbit, Behaviour behaviour, double lyapunov, const Extent& extent = {});
+bool conclude_at(Orbit& orbit, const State& limit, std::optional<std::size_t> equilibrium,
+                 double lyapunov);
+
+inline constexpr double unknown_exponent = std::numeric_limits<double>::quiet_NaN();
+
+}  // namespace dyncheck

@@ -1,0 +1,126 @@
+#include "analysis/orbits/orbit_kernels.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <cmath>
+
+#include "analysis/limits/system.hpp"
+
+namespace dyncheck {
+namespace {
+
+class WatchBuilder {
+ public:
+  WatchBuilder(Graph& graph, const WatchSlots& at, std::size_t n)
+      : graph_(graph), at_(at), n_(n), symbols_(graph.fresh_symbols(at.step + 2 * n + 1)) {}
+
+  LaneKernel build(bool with_statistics) {
+    const Expr steps = symbols_[at_.steps] + burst_steps;
+    const Expr age = steps - symbols_[at_.window_start];
+    const Expr one = number(1);
+    assign(at_.steps, steps);
+
+    Expr size = number(0);
+    Expr distance = number(0);
+    for (std::size_t j = 0; j < n_; ++j) {
+      size = size + abs(state(j));
+      distance = distance + abs(from_anchor(j)) * symbols_[at_.nearness + j];
+    }
+    const auto unless_escaped = [&](Expr then, Expr otherwise) {
+      return if_less(size, number(escape_size), then, otherwise);
+    };
+    for (std::size_t j = 0; j < n_; ++j) {
+      assign(at_.previous + j, unless_escaped(state(j), symbols_[at_.previous + j]));
+    }
+    assign(at_.previous_lowest, unless_escaped(symbols_[at_.step + 2 * n_], symbols_[at_.previous_lowest]));
+
+    const Expr reach = if_less(number(loose_steps), age, number(tight_recurrence), number(loose_recurrence));
+    Expr flag = if_less(distance, reach, symbols_[at_.armed], number(0));
+    flag = if_less(trap_level(), symbols_[at_.level], one, flag);
+    flag = if_less(steps, symbols_[at_.deadline], flag, one);
+    if (with_statistics) add_statistics(age);
+    return {symbols_, targets_, values_, unless_escaped(flag, one)};
+  }
+
+ private:
+  Expr number(double value) { return graph_.constant(value); }
+  [[nodiscard]] Expr state(std::size_t j) const { return symbols_[at_.step + j]; }
+  [[nodiscard]] Expr from_anchor(std::size_t j) const { return state(j) - symbols_[at_.anchor + j]; }
+
+  void assign(std::size_t slot, Expr value) {
+    targets_.push_back(symbols_[slot]);
+    values_.push_back(value);
+  }
+  void accumulate(std::size_t slot, Expr term) { assign(slot, symbols_[slot] + term); }
+
+  Expr trap_level() {
+    Expr level = number(0);
+    for (std::size_t i = 0; i < at_.trap_rows; ++i) {
+      Expr z = number(0);
+      for (std::size_t j = 0; j < n_; ++j) {
+        z = z + symbols_[at_.shape + i * n_ + j] * (state(j) - symbols_[at_.centre + j]);
+      }
+      level = level + z * z;
+    }
+    return level;
+  }
+
+  void add_statistics(Expr age) {
+    const Expr phase = age * symbols_[at_.per_window];
+    const Expr weight = apply(Op::pow, phase * (1 - phase), number(4));
+    accumulate(at_.weights, weight);
+    Expr square = number(0);
+    for (std::size_t j = 0; j < n_; ++j) {
+      const Expr low = symbols_[at_.low + j];
+      const Expr high = symbols_[at_.high + j];
+      assign(at_.low + j, if_less(state(j), low, state(j), low));
+      assign(at_.high + j, if_less(high, state(j), state(j), high));
+      const Expr offset = from_anchor(j) * symbols_[at_.per_size + j];
+      accumulate(at_.first_moment + j, weight * offset);
+      accumulate(at_.second_moment + j, weight * offset * offset);
+      const Expr component = symbols_[at_.step + n_ + j] * symbols_[at_.per_size + j];
+      square = square + component * component;
+    }
+
+    // A tangent that has vanished or overflowed starts afresh.
+    const Expr length = if_less(square, number(1e-300), number(1e-150),
+                                if_less(square, number(1e300), apply(Op::sqrt, square), number(1e150)));
+    const Expr growth = apply(Op::log, length);
+    accumulate(at_.stretch, growth);
+    accumulate(at_.weighted_stretch, weight * growth);
+    const Expr shrink = 1 / length;
+    for (std::size_t j = 0; j < n_; ++j) {
+      assign(at_.step + n_ + j, if_less(abs(growth), number(345), symbols_[at_.step + n_ + j] * shrink,
+                                        first_tangent(j) * (abs(state(j)) + 1e-100)));
+    }
+  }
+
+  Graph& graph_;
+  const WatchSlots& at_;
+  std::size_t n_;
+  Exprs symbols_;  // The watch's, then the step's state, tangent and lowest value.
+  Exprs targets_;
+  Exprs values_;
+};
+
+}  // namespace
+
+WatchSlots::WatchSlots(std::size_t n) : trap_rows(std::min<std::size_t>(n, 4)), step(0) {
+  const auto take = [this](std::size_t count) { return std::exchange(step, step + count); };
+  for (std::size_t* slot : {&steps, &window_start, &deadline, &previous_lowest, &level, &armed}) *slot = take(1);
+  for (std::size_t* slot : {&previous, &centre, &anchor, &nearness}) *slot = take(n);
+  shape = take(trap_rows * n);
+  for (std::size_t* slot : {&per_window, &weights, &stretch, &weighted_stretch}) *slot = take(1);
+  for (std::size_t* slot : {&per_size, &low, &high, &first_moment, &second_moment}) *slot = take(n);
+}
+
+OrbitKernels::OrbitKernels(Graph& graph, std::size_t n)
+    : slots_(n),
+      plain_(WatchBuilder(graph, slots_, n).build(false)),
+      statistics_(WatchBuilder(graph, slots_, n).build(true)) {}
+
+double first_tangent(std::size_t variable) {
+  return std::sin(1 + 2.4 * static_cast<double>(variable));
+}
+
+}  // namespace dyncheck

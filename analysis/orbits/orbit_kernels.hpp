@@ -1,0 +1,55 @@
+#pragma once
+
+// The vector code that looks at every lane after each burst of steps, and flags those that need a
+// closer look: escaped, inside the watched trap, back at the anchor, or at the window's end.
+
+#include "engine/jit/kernels.hpp"
+
+namespace dyncheck {
+
+// Windows end at multiples of this, so an orbit is looked at after the same steps in any company.
+inline constexpr int burst_steps = 8;
+
+// A return counts as a recurrence within these distances, in the units of `nearness`. Early in a
+// window it is loose, to catch short cycles soon; later tight, or every curve would trip it.
+inline constexpr int loose_steps = 64;
+inline constexpr double loose_recurrence = 1e-4;
+inline constexpr double tight_recurrence = 1e-9;
+
+// These come first in a block; the scheme's StepSlots follow from `step`.
+struct WatchSlots {
+  explicit WatchSlots(std::size_t n);
+
+  std::size_t trap_rows;  // The slowest modes only; the whole trap is tested outside.
+
+  std::size_t steps, window_start, deadline;
+  std::size_t previous, previous_lowest;  // After the last burst that did not escape.
+  std::size_t centre, shape, level;
+  std::size_t anchor, nearness, armed;
+  // For oscillating orbits only, over the window. The sums have weights that fall smoothly to 0 at
+  // its ends, which makes them converge fast on an invariant curve and on nothing else (Das,
+  // Sander, Saiki and Yorke, "Quantitative quasiperiodicity").
+  std::size_t per_size, per_window, low, high, weights, first_moment, second_moment;
+  std::size_t stretch, weighted_stretch;
+  std::size_t step;
+};
+
+class OrbitKernels {
+ public:
+  OrbitKernels(Graph& graph, std::size_t n);
+
+  [[nodiscard]] const WatchSlots& slots() const { return slots_; }
+  [[nodiscard]] const LaneKernel& watch(bool with_statistics) const {
+    return with_statistics ? statistics_ : plain_;
+  }
+
+ private:
+  WatchSlots slots_;
+  LaneKernel plain_;
+  LaneKernel statistics_;
+};
+
+// Any direction will do for a first tangent, as long as no symmetry of a model hides in it.
+[[nodiscard]] double first_tangent(std::size_t variable);
+
+}  // namespace dyncheck

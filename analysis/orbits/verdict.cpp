@@ -1,0 +1,112 @@
+// Sets a scheme's orbit beside the reference from the same start.
+
+#include "analysis/orbits/orbit.hpp"
+
+namespace dyncheck {
+namespace {
+
+bool is_same_equilibrium(const Orbit& orbit) {
+  const Outcome& outcome = *orbit.outcome;
+  const Reference& reference = orbit.reference();
+  if (!reference.attractor) {
+    return relative_gap(reference.final_state, outcome.final_state, reference.peak) < 1e-6;
+  }
+  if (orbit.setting().equilibria.points[*reference.attractor].isolated) {
+    return outcome.attractor == reference.attractor;
+  }
+  const double tolerance = orbit.trial->problem->options().limit_tolerance;
+  for (std::size_t j = 0; j < reference.peak.size(); ++j) {
+    if (std::abs(outcome.final_state[j] - reference.final_state[j]) > tolerance * reference.peak[j]) return false;
+  }
+  return true;
+}
+
+State middle_of(const Extent& extent) {
+  State middle = extent.low;
+  for (std::size_t j = 0; j < middle.size(); ++j) middle[j] += extent.width(j) / 2;
+  return middle;
+}
+
+// An equilibrium that the reference's cycle runs round and this extent does too.
+std::optional<State> shared_centre(const Orbit& orbit, const Extent& extent) {
+  const Reference& reference = orbit.reference();
+  std::vector<State> centres{middle_of(reference.extent)};
+  for (const Equilibrium& point : orbit.setting().equilibria.points) centres.push_back(point.state);
+  for (auto centre = centres.rbegin(); centre != centres.rend(); ++centre) {
+    if (reference.extent.surrounds(*centre, reference.peak) && extent.surrounds(*centre, reference.peak)) {
+      return *centre;
+    }
+  }
+  return std::nullopt;
+}
+
+// A large step distorts a cycle, so likeness is not asked for: the curve must run round the same
+// centre, and the ODE, started on it, must go to the reference's cycle.
+Verdict compare_cycles(const Orbit& orbit, const Extent& extent) {
+  const Reference& reference = orbit.reference();
+  const double distortion = extent.change_from(reference.extent, reference.peak);
+  if (distortion < 0.1) return Verdict::consistent;
+  const auto centre = shared_centre(orbit, extent);
+  if (!centre) return Verdict::wrong_attractor;
+
+  const Setting& setting = orbit.setting();
+  const auto launch = [&](const State& from) {
+    return follow_references(*orbit.trial->problem, setting.parameters, setting.equilibria, {&from, 1}).front();
+  };
+  const auto is_reference_cycle = [&](const Reference& other) {
+    return other.behaviour == Behaviour::periodic &&
+           std::abs(other.period - reference.period) < 1e-4 * reference.period &&
+           other.extent.change_from(reference.extent, reference.peak) < 0.02;
+  };
+  const Reference launched = launch(orbit.state);
+  if (launched.behaviour == Behaviour::undecided) return Verdict::undecided;
+  if (is_reference_cycle(launched)) return Verdict::consistent;
+
+  // Round a centre every orbit is closed, and none attracts: there, size is all there is to go by.
+  State inside = reference.final_state;
+  for (std::size_t j = 0; j < inside.size(); ++j) inside[j] += 0.1 * ((*centre)[j] - inside[j]);
+  const Reference neighbour = launch(inside);
+  const bool among_closed_orbits = neighbour.behaviour == Behaviour::periodic && !is_reference_cycle(neighbour) &&
+                                   neighbour.extent.change_from(reference.extent, reference.peak) < 0.7;
+  return among_closed_orbits && distortion < 0.7 ? Verdict::consistent : Verdict::wrong_attractor;
+}
+
+Verdict judge(const Orbit& orbit, const Extent& extent) {
+  if (orbit.negative && orbit.trial->around->nonnegative) return Verdict::negative;
+  const Behaviour scheme = orbit.outcome->behaviour;
+  const Behaviour ode = orbit.reference().behaviour;
+  if (scheme == Behaviour::undecided || ode == Behaviour::undecided) return Verdict::undecided;
+  // Neither has a long run to compare.
+  if (scheme == Behaviour::undefined && ode == Behaviour::undefined) return Verdict::undecided;
+
+  // Two points are a flip, not a way round a cycle.
+  const bool runs_round = scheme == Behaviour::invariant_curve ||
+                          (scheme == Behaviour::periodic && orbit.outcome->period > 2);
+  if (ode == Behaviour::periodic) return runs_round ? compare_cycles(orbit, extent) : Verdict::wrong_attractor;
+  bool same = scheme == ode;
+  if (same && ode == Behaviour::equilibrium) same = is_same_equilibrium(orbit);
+  if (ode == Behaviour::invariant_curve) same = runs_round && shared_centre(orbit, extent);
+  return same ? Verdict::consistent : Verdict::wrong_attractor;
+}
+
+}  // namespace
+
+bool conclude(Orbit& orbit, Behaviour behaviour, double lyapunov, const Extent& extent) {
+  Outcome& outcome = *orbit.outcome;
+  outcome.behaviour = behaviour;
+  outcome.lyapunov = lyapunov;
+  outcome.steps = orbit.steps;
+  outcome.final_state = orbit.state;
+  outcome.verdict = judge(orbit, extent);
+  return true;
+}
+
+bool conclude_at(Orbit& orbit, const State& limit, std::optional<std::size_t> equilibrium,
+                 double lyapunov) {
+  orbit.state = limit;
+  orbit.note_signs(limit);
+  orbit.outcome->attractor = equilibrium;
+  return conclude(orbit, Behaviour::equilibrium, lyapunov);
+}
+
+}  // namespace dyncheck

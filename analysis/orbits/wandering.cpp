@@ -1,0 +1,78 @@
+#include "analysis/orbits/wandering.hpp"
+
+namespace dyncheck {
+namespace {
+
+// Chaos must last this long, and stretch a tangent by this many e-foldings in its last window.
+constexpr std::int64_t least_chaotic_steps = 1 << 14;
+constexpr double least_stretch = 400;
+constexpr double least_final_stretch = 40;
+// Beside a stable equilibrium, chaos is often a long transient.
+constexpr int transient_factor = 8;
+
+// On a curve the weighted moments agree to many digits. On a spiral they differ by its decay over
+// the window, so one that shrinks by more than about 1e-9 a step is never taken for a curve.
+bool moments_agree(const Orbit& orbit, const WindowStatistics& window) {
+  const WindowStatistics& last = orbit.last_window;
+  const double tolerance = 1e-6 + 1e-9 * static_cast<double>(window.steps);
+  for (std::size_t j = 0; j < orbit.state.size(); ++j) {
+    if (window.extent.is_flat(j, orbit.size)) continue;
+    const double shift = std::abs(window.mean[j] - last.mean[j]) +
+                         std::abs(window.deviation[j] - last.deviation[j]);
+    if (!(shift <= tolerance * window.deviation[j])) return false;
+  }
+  return true;
+}
+
+bool is_chaotic(const Orbit& orbit, const WindowStatistics& window) {
+  const WindowStatistics& last = orbit.last_window;
+  const int patience = orbit.trial->attractors.empty() ? 1 : transient_factor;
+  const bool long_enough = orbit.steps >= patience * least_chaotic_steps && window.stretch > patience * least_stretch;
+  const bool out_of_steps = orbit.steps >= orbit.trial->budget && window.stretch > least_final_stretch;
+  const double ratio = (window.stretch / static_cast<double>(window.steps)) /
+                       (last.stretch / static_cast<double>(last.steps));
+  return (long_enough || out_of_steps) && ratio > 0.6 && ratio < 1.7;
+}
+
+// Exactly at a Neimark-Sacker point the amplitude falls like 1/sqrt(n), and never reaches a trap.
+bool spirals_into_neutral_point(Stepper& stepper, Orbit& orbit, const WindowStatistics& window) {
+  const double amplitude = window.extent.amplitude(orbit.size);
+  const bool shrinks = amplitude < 0.8 * orbit.last_window.extent.amplitude(orbit.size);
+  orbit.shrinking_windows = shrinks ? orbit.shrinking_windows + 1 : 0;
+  if (orbit.shrinking_windows < 4 || amplitude > 0.01 || orbit.steps < (1 << 16)) return false;
+
+  const Surroundings& around = *orbit.trial->around;
+  const auto index = nearest_equilibrium(around, orbit.state, orbit.size, 0.1);
+  if (!index || !window.extent.surrounds(around.equilibria[*index].state, orbit.size)) return false;
+  const State& centre = around.equilibria[*index].state;
+  stepper.set_period(1);
+  const Approach approach{orbit.start(), orbit.size, orbit.state, orbit.state};
+  const Limit limit = assess_rest_point(stepper, centre, approach, around, 1e-13);
+  return limit.decay >= -1e-13 && conclude_at(orbit, centre, index, std::log1p(-limit.decay) / orbit.h());
+}
+
+}  // namespace
+
+bool examine_window(Stepper& stepper, Orbit& orbit, const WindowStatistics& window) {
+  const WindowStatistics& last = orbit.last_window;
+  if (last.steps == 0 || window.steps < last.steps) return false;
+  if (spirals_into_neutral_point(stepper, orbit, window)) return true;
+
+  // A population that grows back from almost nothing stretches the tangent too.
+  const double change = window.extent.change_from(last.extent, orbit.size);
+  if (!(change < 0.3) || window.extent.amplitude(orbit.size) < 1e-7) return false;
+  const double time = static_cast<double>(window.steps) * orbit.h();
+  // Shear alone stretches a tangent by log 2 a window. A locked cycle shrinks it.
+  if (std::abs(window.weighted_stretch) < 2 && change < 0.05 && moments_agree(orbit, window)) {
+    return conclude(orbit, Behaviour::invariant_curve, window.weighted_stretch / time, window.extent);
+  }
+  if (!is_chaotic(orbit, window)) return false;
+  const double both_times = time + static_cast<double>(last.steps) * orbit.h();
+  return conclude(orbit, Behaviour::chaotic, (window.stretch + last.stretch) / both_times, window.extent);
+}
+
+bool is_getting_somewhere(const Orbit& orbit, const WindowStatistics& window) {
+  return orbit.last_window.steps > 0 && window.extent.change_from(orbit.last_window.extent, orbit.size) > 0.2;
+}
+
+}  // namespace dyncheck
