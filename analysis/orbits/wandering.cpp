@@ -17,21 +17,47 @@ bool moments_agree(const Orbit& orbit, const WindowStatistics& window) {
   const double tolerance = 1e-6 + 1e-9 * static_cast<double>(window.steps);
   for (std::size_t j = 0; j < orbit.state.size(); ++j) {
     if (window.extent.is_flat(j, orbit.size)) continue;
-    const double shift = std::abs(window.mean[j] - last.mean[j]) +
-                         std::abs(window.deviation[j] - last.deviation[j]);
+    const double shift =
+        std::abs(window.mean[j] - last.mean[j]) + std::abs(window.deviation[j] - last.deviation[j]);
     if (!(shift <= tolerance * window.deviation[j])) return false;
   }
   return true;
 }
 
+// Growth stretches a tangent too, be it an escape or a population's return from almost nothing.
+// Chaos that passes near a pole has spikes of any height, but does not stay up there.
+bool keeps_growing(const Orbit& orbit, const WindowStatistics& window) {
+  for (std::size_t j = 0; j < orbit.state.size(); ++j) {
+    const double before = orbit.last_window.extent.size(j);
+    const double spike = window.extent.is_flat(j, orbit.size) ? 1.5 : 10;
+    if (window.extent.size(j) > spike * before || std::abs(orbit.state[j]) > 1.1 * before)
+      return true;
+  }
+  return false;
+}
+
 bool is_chaotic(const Orbit& orbit, const WindowStatistics& window) {
   const WindowStatistics& last = orbit.last_window;
   const int patience = orbit.trial->attractors.empty() ? 1 : transient_factor;
-  const bool long_enough = orbit.steps >= patience * least_chaotic_steps && window.stretch > patience * least_stretch;
-  const bool out_of_steps = orbit.steps >= orbit.trial->budget && window.stretch > least_final_stretch;
+  const bool long_enough =
+      orbit.steps >= patience * least_chaotic_steps && window.stretch > patience * least_stretch;
+  const bool out_of_steps =
+      orbit.steps >= orbit.trial->budget && window.stretch > least_final_stretch;
   const double ratio = (window.stretch / static_cast<double>(window.steps)) /
                        (last.stretch / static_cast<double>(last.steps));
-  return (long_enough || out_of_steps) && ratio > 0.6 && ratio < 1.7;
+  return (long_enough || out_of_steps) && ratio > 0.6 && ratio < 1.7 &&
+         !keeps_growing(orbit, window);
+}
+
+// Spikes far beyond the usual range mean that the orbit is thrown all over the state space. It will
+// then fall into a stable equilibrium's basin some day, if not within any budget.
+bool is_scattered(const WindowStatistics& window) {
+  for (std::size_t j = 0; j < window.mean.size(); ++j) {
+    if (window.extent.low[j] < 0 && window.extent.width(j) > 30 * window.deviation[j] &&
+        window.extent.high[j] > 0 && window.extent.width(j) > vanishing_size)
+      return true;
+  }
+  return false;
 }
 
 // Exactly at a Neimark-Sacker point the amplitude falls like 1/sqrt(n), and never reaches a trap.
@@ -48,7 +74,8 @@ bool spirals_into_neutral_point(Stepper& stepper, Orbit& orbit, const WindowStat
   stepper.set_period(1);
   const Approach approach{orbit.start(), orbit.size, orbit.state, orbit.state};
   const Limit limit = assess_rest_point(stepper, centre, approach, around, 1e-13);
-  return limit.decay >= -1e-13 && conclude_at(orbit, centre, index, std::log1p(-limit.decay) / orbit.h());
+  return limit.decay >= -1e-13 &&
+         conclude_at(orbit, centre, index, std::log1p(-limit.decay) / orbit.h());
 }
 
 }  // namespace
@@ -58,21 +85,24 @@ bool examine_window(Stepper& stepper, Orbit& orbit, const WindowStatistics& wind
   if (last.steps == 0 || window.steps < last.steps) return false;
   if (spirals_into_neutral_point(stepper, orbit, window)) return true;
 
-  // A population that grows back from almost nothing stretches the tangent too.
   const double change = window.extent.change_from(last.extent, orbit.size);
-  if (!(change < 0.3) || window.extent.amplitude(orbit.size) < 1e-7) return false;
+  if (window.extent.amplitude(orbit.size) < 1e-7) return false;
   const double time = static_cast<double>(window.steps) * orbit.h();
   // Shear alone stretches a tangent by log 2 a window. A locked cycle shrinks it.
   if (std::abs(window.weighted_stretch) < 2 && change < 0.05 && moments_agree(orbit, window)) {
-    return conclude(orbit, Behaviour::invariant_curve, window.weighted_stretch / time, window.extent);
+    return conclude(orbit, Behaviour::invariant_curve, window.weighted_stretch / time,
+                    window.extent);
   }
   if (!is_chaotic(orbit, window)) return false;
   const double both_times = time + static_cast<double>(last.steps) * orbit.h();
-  return conclude(orbit, Behaviour::chaotic, (window.stretch + last.stretch) / both_times, window.extent);
+  const bool transient = !orbit.trial->attractors.empty() && is_scattered(window);
+  return conclude(orbit, transient ? Behaviour::undecided : Behaviour::chaotic,
+                  (window.stretch + last.stretch) / both_times, window.extent);
 }
 
 bool is_getting_somewhere(const Orbit& orbit, const WindowStatistics& window) {
-  return orbit.last_window.steps > 0 && window.extent.change_from(orbit.last_window.extent, orbit.size) > 0.2;
+  return orbit.last_window.steps > 0 &&
+         window.extent.change_from(orbit.last_window.extent, orbit.size) > 0.2;
 }
 
 }  // namespace dyncheck
