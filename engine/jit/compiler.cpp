@@ -17,8 +17,11 @@ namespace {
 
 constexpr const char* entry_name = "kernel";
 
-// Past this, compiling well takes longer than most sweeps would gain.
-constexpr std::size_t largest_optimised_program = 6000;
+// Past these sizes, compiling well takes longer than most sweeps would gain. Scheduling the 4,000
+// stores of a 64 by 64 matrix takes seconds.
+bool worth_optimising(const Program& program) {
+  return program.instructions().size() <= 6000 && program.outputs().size() <= 500;
+}
 
 class Emitter {
  public:
@@ -230,7 +233,7 @@ std::shared_ptr<llvm::orc::LLJIT> make_jit(bool optimise) {
 }  // namespace
 
 MachineCode compile_request(const CodeRequest& request) {
-  auto jit = make_jit(request.program.instructions().size() <= largest_optimised_program);
+  auto jit = make_jit(worth_optimising(request.program));
   auto context = std::make_unique<llvm::LLVMContext>();
   auto module = std::make_unique<llvm::Module>("dyncheck", *context);
   module->setDataLayout(jit->getDataLayout());
