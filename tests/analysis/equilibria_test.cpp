@@ -1,0 +1,109 @@
+#include "tests/support/models.hpp"
+
+namespace dyncheck::test {
+namespace {
+
+// Of a model of one variable: each equilibrium with its eigenvalue, to six decimals.
+void expect_equilibria(const Experiment& model,
+                       const std::vector<std::pair<double, double>>& expected) {
+  const auto found = model.equilibria();
+  ASSERT_EQ(found.size(), expected.size());
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    const auto [state, eigenvalue] = expected[i];
+    EXPECT_NEAR(found[i].state[0], state, 1e-6);
+    EXPECT_NEAR(found[i].growth_rate, eigenvalue, 1e-6);
+    EXPECT_EQ(found[i].stability, eigenvalue < 0 ? Stability::stable : Stability::unstable);
+    EXPECT_TRUE(found[i].isolated);
+  }
+}
+
+TEST(Domain, IsNonnegativeJustWhereTheFlowKeepsTheOrthant) {
+  EXPECT_TRUE(recruitment(1, 1).problem().nonnegative());
+  for (const char* model : {epidemic, leaking_tank, stiff_pair}) {
+    EXPECT_TRUE(Experiment(model).problem().nonnegative()) << model;
+  }
+  for (const char* model : {lorenz, van_der_pol, "x' = x*(1 - x) - 1e-9"}) {
+    EXPECT_FALSE(Experiment(model).problem().nonnegative()) << model;
+  }
+}
+
+TEST(Equilibria, IncludeThoseOnTheFaces) {
+  const auto found = Experiment(enriched_prey).equilibria();
+  ASSERT_EQ(found.size(), 3U);
+  EXPECT_TRUE(is_near(found[0].state, {0, 0}));
+  EXPECT_TRUE(is_near(found[1].state, {1. / 3, 35. / 27}));
+  EXPECT_TRUE(is_near(found[2].state, {12, 0}));
+  for (const Equilibrium& point : found) EXPECT_EQ(point.stability, Stability::unstable);
+}
+
+TEST(Equilibria, IncludeNegativeOnesOfARealDomain) {
+  const auto found = Experiment(lorenz).equilibria();
+  ASSERT_EQ(found.size(), 3U);
+  EXPECT_TRUE(is_near(found[0].state, {-std::sqrt(72), -std::sqrt(72), 27}));
+  EXPECT_NEAR(found[1].growth_rate, (std::sqrt(1201) - 11) / 2, 1e-10);
+}
+
+TEST(Equilibria, LeaveOutANearMiss) {
+  expect_equilibria(Experiment(bottleneck), {{3, -4.00000001}});
+}
+
+TEST(Equilibria, AreFoundNextToAnInfiniteSlope) {
+  const Experiment tank(leaking_tank);
+  expect_equilibria(tank, {{1e-6, -500}});
+  EXPECT_NEAR(tank.leading_multiplier(tank.compile("euler"), 0.004, {1e-6}).real(), -1, 1e-12);
+}
+
+TEST(Equilibria, HaveTheRightSlopeAtZeroForAnyPower) {
+  const auto hill = [](double k) { return Experiment("x' = 3*x^k/(1 + x^k) - x", {{"k", k}}); };
+  expect_equilibria(hill(1), {{0, 2}, {2, -2. / 3}});
+  expect_equilibria(hill(2), {{0, -1}, {0.381966, 0.745356}, {2.618034, -0.745356}});
+  expect_equilibria(hill(2.5), {{0, -1}, {0.550288, 1.041427}, {2.784819, -0.820682}});
+}
+
+TEST(Equilibria, IncludeAClosePairFarFromTheRest) {
+  const auto island = [](double p) {
+    return Experiment("x' = x*(0.01 - (x - 3)^2 - (p - 2)^2)", {{"p", p}});
+  };
+  expect_equilibria(island(2), {{0, -8.99}, {2.9, 0.58}, {3.1, -0.62}});
+  expect_equilibria(island(0), {{0, -12.99}});
+}
+
+TEST(Equilibria, AreHyperbolicHoweverStiff) {
+  const Experiment model(stiff_pair);
+  const auto found = model.equilibria();
+  ASSERT_EQ(found.size(), 2U);
+  EXPECT_EQ(found[0].stability, Stability::unstable);
+  EXPECT_EQ(found[1].stability, Stability::stable);
+  EXPECT_NEAR(found[1].eigenvalues.at(0).real(), -1, 1e-8);
+  EXPECT_NEAR(found[1].eigenvalues.at(1).real(), -1e7, 1e-2);
+  EXPECT_NEAR(model.leading_multiplier(model.compile("euler"), 2e-7, {1, 1}).real(), -1, 1e-12);
+}
+
+TEST(Equilibria, ListAContinuumOnce) {
+  const auto found = Experiment(epidemic).equilibria();
+  ASSERT_EQ(found.size(), 1U);
+  EXPECT_FALSE(found[0].isolated);
+  EXPECT_EQ(found[0].state[1], 0);
+}
+
+TEST(Equilibria, HaveOneNonhyperbolicOriginAtATranscriticalPoint) {
+  for (const double m2 : {0.622, 0.5}) {
+    const auto found = recruitment(1.5, m2).equilibria();
+    ASSERT_EQ(found.size(), 1U);
+    EXPECT_TRUE(is_near(found[0].state, {0, 0}));
+    EXPECT_EQ(found[0].stability, Stability::nonhyperbolic);
+    EXPECT_TRUE(found[0].isolated);
+  }
+}
+
+TEST(Equilibria, OfAMapAreItsFixedPoints) {
+  const auto found = Experiment("x[n+1] = 2.8*x[n]*(1 - x[n])").equilibria();
+  ASSERT_EQ(found.size(), 2U);
+  EXPECT_EQ(found[0].stability, Stability::unstable);
+  EXPECT_EQ(found[1].stability, Stability::stable);
+  EXPECT_TRUE(is_near(found[1].state, {1 - 1 / 2.8}));
+  EXPECT_NEAR(found[1].growth_rate, std::log(0.8), 1e-12);
+}
+
+}  // namespace
+}  // namespace dyncheck::test
