@@ -24,8 +24,8 @@ enum class Verdict : std::uint8_t { undecided, consistent, negative, wrong_attra
 enum class Stability : std::uint8_t { stable, unstable, nonhyperbolic };
 
 inline constexpr std::array<std::string_view, 8> behaviour_names{
-    "undecided",       "equilibrium", "spurious_fixed_point", "periodic",
-    "invariant_curve", "chaotic",     "unbounded",            "undefined"};
+    "undecided", "equilibrium", "spurious_fixed_point", "periodic", "invariant_curve", "chaotic",
+    "unbounded", "undefined"};
 inline constexpr std::array<std::string_view, 4> verdict_names{"undecided", "consistent",
                                                                "negative", "wrong_attractor"};
 inline constexpr std::array<std::string_view, 3> stability_names{"stable", "unstable",

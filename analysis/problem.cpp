@@ -13,12 +13,13 @@ Problem::Problem(Model model, ProblemOptions options)
     : model_(std::move(model)),
       options_(std::move(options)),
       functions_(std::make_shared<const ModelFunctions>(model_, options_.names)),
- orbit_kernels_(std::make_shared<const OrbitKernels>(*model_.graph, model_.size())) {}
+      orbit_kernels_(std::make_shared<const OrbitKernels>(*model_.graph, model_.size())) {}
 
 Domain infer_domain(const Model& model, std::span<const std::vector<double>> settings) {
   const std::size_t n = model.size();
-  const Exprs inputs = concatenate({model.graph->symbols(Role::state, n),
-                                    model.graph->symbols(Role::parameter, model.parameters.size())});
+  const Exprs inputs =
+      concatenate({model.graph->symbols(Role::state, n),
+                   model.graph->symbols(Role::parameter, model.parameters.size())});
   const Program program(inputs, concatenate({model.rhs, rounding_bounds(model.rhs)}));
   const QuasiRandom spread(2 * n + 1);
   const std::size_t samples = 60 + 600 / std::max<std::size_t>(1, settings.size()) + 4 * n;

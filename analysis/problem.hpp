@@ -48,7 +48,9 @@ class Problem {
   [[nodiscard]] const ProblemOptions& options() const { return options_; }
   [[nodiscard]] const ModelFunctions& functions() const { return *functions_; }
   // They depend only on the number of variables, so all schemes share them.
-  [[nodiscard]] const std::shared_ptr<const OrbitKernels>& orbit_kernels() const { return orbit_kernels_; }
+  [[nodiscard]] const std::shared_ptr<const OrbitKernels>& orbit_kernels() const {
+    return orbit_kernels_;
+  }
   [[nodiscard]] std::size_t size() const { return model_.size(); }
   [[nodiscard]] bool nonnegative() const { return options_.domain == Domain::nonnegative; }
 

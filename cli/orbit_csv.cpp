@@ -35,7 +35,8 @@ void OrbitCsv::finish() {
 
 void OrbitCsv::check() const {
   if (!file_) {
-    throw std::system_error(errno, std::generic_category(), fmt::format("cannot write '{}'", path_));
+    throw std::system_error(errno, std::generic_category(),
+                            fmt::format("cannot write '{}'", path_));
   }
 }
 

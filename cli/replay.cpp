@@ -22,7 +22,8 @@ std::string shell_quote(std::string_view word) {
 std::string orbit_command_line(const Arguments& arguments, const Study& study,
                                const OrbitChoice& orbit) {
   const std::string source = arguments.text("STUDY");
-  std::string line = "dyncheck orbit " + shell_quote((source.starts_with('-') ? "./" : "") + source);
+  std::string line =
+      "dyncheck orbit " + shell_quote((source.starts_with('-') ? "./" : "") + source);
   const Scheme& scheme = study.schemes[orbit.scheme];
   if (!study.model.is_map) {
     line += fmt::format(" --scheme {} --h {}", shell_quote(scheme.name), orbit.h);

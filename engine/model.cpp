@@ -51,7 +51,8 @@ std::vector<Law> read_laws(const MergedLayers& merged) {
       if (!laws.empty() && laws.front().is_map != law.is_map) {
         equation.left.fail("a model gives x' for every variable or x[n+1] for every one, not both");
       }
-      if (const auto old = std::ranges::find(laws, law.variable, &Law::variable); old != laws.end()) {
+      if (const auto old = std::ranges::find(laws, law.variable, &Law::variable);
+          old != laws.end()) {
         *old = law;
       } else if (laws.size() < max_variables) {
         laws.push_back(law);
@@ -73,8 +74,9 @@ void expand_new_values(Model& model, const std::vector<Law>& laws) {
   }
   for (std::size_t i = 0; i < model.size(); ++i) {
     if (!depends_on(model.rhs[i], Role::next)) continue;
-    laws[i].equation->right.fail(fmt::format(
-        "a map must be solved for {}[n+1]; here new values depend on themselves", laws[i].variable));
+    laws[i].equation->right.fail(
+        fmt::format("a map must be solved for {}[n+1]; here new values depend on themselves",
+                    laws[i].variable));
   }
 }
 

@@ -50,7 +50,8 @@ Equilibrium describe_root(const Field& field, RootFinder& finder, const Root& ro
   }
   const auto growth = [is_map](Complex z) { return is_map ? std::log(modulus(z)) : z.real(); };
   if (!std::isnan(spectrum.front().real())) {
-    std::ranges::sort(spectrum, std::greater(), [&](Complex z) { return std::pair(growth(z), z.imag()); });
+    std::ranges::sort(spectrum, std::greater(),
+                      [&](Complex z) { return std::pair(growth(z), z.imag()); });
   }
 
   Equilibrium point{.state = root.state,
@@ -91,7 +92,8 @@ std::optional<std::size_t> match_equilibrium(const Problem& problem, Values para
   const State root = finder.newton(state, false).value_or(state);
   for (std::size_t i = 0; i < equilibria.points.size(); ++i) {
     const Equilibrium& known = equilibria.points[i];
-    if (known.isolated ? finder.are_same(known.state, root) : finder.is_in_family(root, known.state)) {
+    if (known.isolated ? finder.are_same(known.state, root)
+                       : finder.is_in_family(root, known.state)) {
       return i;
     }
   }

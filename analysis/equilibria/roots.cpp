@@ -1,9 +1,9 @@
 #include "analysis/equilibria/roots.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace dyncheck {
 namespace {
@@ -112,7 +112,8 @@ std::optional<State> RootFinder::newton(State guess, bool stay_nonnegative) {
                                   : guess[j] + std::clamp(step[j], -reach, reach);
       if (!(std::abs(guess[j]) < 1e25 * scale_[j])) return std::nullopt;
       repeats_outside = repeats_outside || (stay_nonnegative && target < -previous[j]);
-      target_moves = target_moves || std::abs(target - previous_target[j]) > 0.02 * std::abs(target);
+      target_moves =
+          target_moves || std::abs(target - previous_target[j]) > 0.02 * std::abs(target);
       previous_target[j] = target;
     }
     if (repeats_outside && !target_moves) break;  // The root it aims at is negative.
@@ -126,7 +127,8 @@ std::optional<State> RootFinder::refine(const State& state, double reach) {
   // Most states asked about are far from any root, and one linearisation shows it.
   field_.linearise(state, here_);
   for (std::size_t i = 0; i < state.size(); ++i) {
-    if (is_free(i, state) && std::abs(here_.values[i]) > 1e3 * reach * here_.bounds[i]) return std::nullopt;
+    if (is_free(i, state) && std::abs(here_.values[i]) > 1e3 * reach * here_.bounds[i])
+      return std::nullopt;
   }
   auto root = newton(state, false);
   if (root && scaled_distance(*root, state, local_scale(state)) > reach) root.reset();
@@ -184,7 +186,8 @@ bool RootFinder::is_isolated(const State& root) {
   if (!matrix || !solve(*matrix, State(n), scale).singular) return true;
 
   State direction = scale;
-  for (std::size_t j = 0; j < n; ++j) direction[j] *= 1 + std::sin(1 + 2.4 * static_cast<double>(j)) / 2;
+  for (std::size_t j = 0; j < n; ++j)
+    direction[j] *= 1 + std::sin(1 + 2.4 * static_cast<double>(j)) / 2;
   direction = null_component(*matrix, direction, scale);
   const double length = scaled_distance(direction, State(n), scale);
   constexpr double stride = 0.02;

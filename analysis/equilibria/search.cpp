@@ -32,7 +32,8 @@ class RootSearch {
     VariableSet factored;
     for (std::size_t j = 0; j < n_; ++j) factored[j] = field_.is_factored(j);
     const std::vector<VariableSet> faces = subsets_of(factored);
-    const std::size_t starts = std::max<std::size_t>(2, 24 * effort_ / std::max<std::size_t>(4, faces.size()));
+    const std::size_t starts =
+        std::max<std::size_t>(2, 24 * effort_ / std::max<std::size_t>(4, faces.size()));
     for (const VariableSet& zeros : faces) search_face(zeros, starts);
     try_bare_faces(factored);
     search_between_roots();
@@ -105,9 +106,11 @@ class RootSearch {
     std::size_t pairs = 0;
     for (std::size_t a = 0; a < roots_.found.size() && a < most_pairs; ++a) {
       const State root = roots_.found[a].state;
-      for (std::size_t k = 0; k < std::min<std::size_t>(2 * effort_, 24) && nonzero_count(root) > 0; ++k) {
+      for (std::size_t k = 0; k < std::min<std::size_t>(2 * effort_, 24) && nonzero_count(root) > 0;
+           ++k) {
         State near = root;
-        const double reach = (k % 2 == 0 ? 2.0 : -2.0) / std::pow(4.0, static_cast<double>(k / 2 % 4));
+        const double reach =
+            (k % 2 == 0 ? 2.0 : -2.0) / std::pow(4.0, static_cast<double>(k / 2 % 4));
         for (std::size_t j = 0; j < n_; ++j) near[j] *= std::exp(reach * (spread_(k / 8, j) + 0.1));
         try_from(near);
       }

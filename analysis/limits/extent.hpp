@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 #include "engine/state.hpp"
 
@@ -36,7 +36,8 @@ struct Extent {
   [[nodiscard]] double change_from(const Extent& earlier, const State& sizes) const {
     double change = 0;
     for (std::size_t j = 0; j < low.size(); ++j) {
-      if (is_flat(j, sizes) && earlier.is_flat(j, sizes) && size(j) <= 1.5 * earlier.size(j)) continue;
+      if (is_flat(j, sizes) && earlier.is_flat(j, sizes) && size(j) <= 1.5 * earlier.size(j))
+        continue;
       const double shift = std::abs(low[j] - earlier.low[j]) + std::abs(high[j] - earlier.high[j]);
       change = std::max(change, shift / std::max(width(j), earlier.width(j)));
     }

@@ -1,8 +1,8 @@
 #include "analysis/limits/limit.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <limits>
+#include <utility>
 
 namespace dyncheck {
 namespace {
@@ -95,12 +95,15 @@ std::optional<State> find_rest_point(System& system, const Approach& approach,
   for (int iteration = 0; iteration < 50; ++iteration) {
     system.linearise(point, residual, jacobian);
     bool at_rest = true;
+    bool jumps = false;  // An infinite slope also makes Newton's steps tiny.
     for (std::size_t j = 0; j < n; ++j) {
       if (system.discrete()) {
         residual[j] -= point[j];
         jacobian(j, j) -= 1;
+        jumps = jumps || std::abs(residual[j]) > 1e-6 * unit[j];
       }
-      at_rest = at_rest && std::abs(residual[j]) <= (system.discrete() ? 8 * epsilon * std::abs(point[j]) : 0);
+      at_rest = at_rest &&
+                std::abs(residual[j]) <= (system.discrete() ? 8 * epsilon * std::abs(point[j]) : 0);
     }
     if (at_rest) return point;
     if (!all_finite(view(residual)) || !all_finite(jacobian.entries())) return std::nullopt;
@@ -113,10 +116,13 @@ std::optional<State> find_rest_point(System& system, const Approach& approach,
       if (is_pinned(approach, j)) continue;
       const double before = std::exchange(point[j], point[j] - step.x[j]);
       if (std::abs(point[j]) < 1e-10 * unit[j]) point[j] = 0;
-      largest = std::max(largest, std::abs(point[j] - before) / std::max(unit[j], std::abs(before)));
+      largest =
+          std::max(largest, std::abs(point[j] - before) / std::max(unit[j], std::abs(before)));
     }
     if (largest > 4) return std::nullopt;
-    if (largest < 1e-11) return step.singular && !explains(jacobian, step.x, residual, unit) ? std::nullopt : std::optional(point);
+    if (largest < 1e-11 && !jumps)
+      return step.singular && !explains(jacobian, step.x, residual, unit) ? std::nullopt
+                                                                          : std::optional(point);
   }
   return std::nullopt;
 }
@@ -127,7 +133,8 @@ Limit assess_rest_point(System& system, const State& point, const Approach& appr
   Matrix jacobian;
   system.linearise(point, image, jacobian);
   const Matrix moving = without_pinned(jacobian, approach);
-  Limit limit{point, Pull::unclear, system.discrete() ? 1 : std::numeric_limits<double>::infinity()};
+  Limit limit{point, Pull::unclear,
+              system.discrete() ? 1 : std::numeric_limits<double>::infinity()};
   for (const Complex value : eigenvalues(moving)) {
     if (!(system.decay(value) >= limit.decay)) limit.decay = system.decay(value);
   }
@@ -137,7 +144,8 @@ Limit assess_rest_point(System& system, const State& point, const Approach& appr
     limit.pull = pull;
     return limit;
   };
-  if (relative_gap(point, approach.start, approach.start) < 1e-15 && approach.now == approach.start) {
+  if (relative_gap(point, approach.start, approach.start) < 1e-15 &&
+      approach.now == approach.start) {
     return verdict(Pull::attracts);  // It never left.
   }
   if (limit.decay < -noise) return verdict(Pull::repels);
@@ -147,7 +155,9 @@ Limit assess_rest_point(System& system, const State& point, const Approach& appr
     return verdict(trap && trap->level(approach.now) < 1 ? Pull::attracts : Pull::unclear);
   }
   // Without a Jacobian, only an overwhelming approach counts.
-  const double reach = std::isnan(limit.decay) ? 1e-60 : approach.stalled ? stalled_gap : arrival_gap;
+  const double reach = std::isnan(limit.decay) ? 1e-60
+                       : approach.stalled      ? stalled_gap
+                                               : arrival_gap;
   const bool arrived = gap <= reach && !creeps_away(point, approach, system.discrete());
   return verdict(arrived ? Pull::attracts : Pull::unclear);
 }

@@ -30,7 +30,11 @@ struct TrapSample {
 class TrapBuilder {
  public:
   TrapBuilder(System& system, const State& centre, Modes modes, const Surroundings& around)
-      : system_(system), centre_(centre), modes_(std::move(modes)), around_(around), n_(centre.size()) {
+      : system_(system),
+        centre_(centre),
+        modes_(std::move(modes)),
+        around_(around),
+        n_(centre.size()) {
     for (std::size_t i = 0; i < n_; i += groups_.back().width) {
       const Complex value = modes_.values[i];
       groups_.push_back({i, value.imag() != 0 ? 2U : 1U, system.decay(value), 0});
@@ -68,8 +72,8 @@ class TrapBuilder {
       group.radius = std::numeric_limits<double>::max();
       for (std::size_t j = 0; j < n_; ++j) {
         const bool positive = around_.nonnegative && centre_[j] > 0;
-        const double room = positive ? 0.9 * centre_[j] / count
-                                     : std::max(around_.scale[j], std::abs(centre_[j]));
+        const double room =
+            positive ? 0.9 * centre_[j] / count : std::max(around_.scale[j], std::abs(centre_[j]));
         const double weight = length(modes_.basis.data() + j * n_ + group.first, group);
         if (weight * group.radius > room) group.radius = room / weight;
       }
@@ -104,8 +108,9 @@ class TrapBuilder {
     for (std::size_t k = 0; k < corners; ++k) {
       State& z = samples_.emplace_back(TrapSample{State(n_)}).z;
       for (const ModeGroup& group : groups_) {
-        const std::size_t bits = n_ <= 4 ? k >> group.first
-                                         : (k * 0x9E3779B1U * (2 * group.first + 1) * 0x85EBCA6BU) >> 29U;
+        const std::size_t bits =
+            n_ <= 4 ? k >> group.first
+                    : (k * 0x9E3779B1U * (2 * group.first + 1) * 0x85EBCA6BU) >> 29U;
         point_on(group, group.width == 1 ? 4 * bits : 2 * bits + k % 2, z);
       }
     }
@@ -171,12 +176,14 @@ class TrapBuilder {
       }
     }
     const double worst_alone = *std::ranges::max_element(alone);
-    const auto sufferer = static_cast<std::size_t>(std::ranges::max_element(together) - together.begin());
+    const auto sufferer =
+        static_cast<std::size_t>(std::ranges::max_element(together) - together.begin());
     const double worst = together[sufferer];
     for (std::size_t g = 0; g < groups_.size(); ++g) {
       // A term z_i*z_j in R_i is cured by shrinking r_j alone.
       double shrink = alone[g];
-      if (worst_alone < 2 && worst > 1) shrink = std::max(shrink, g == sufferer ? std::min(worst, 1.3) : worst);
+      if (worst_alone < 2 && worst > 1)
+        shrink = std::max(shrink, g == sufferer ? std::min(worst, 1.3) : worst);
       if (shrink > 1) groups_[g].radius /= std::min(1.25 * shrink, 300.0);
     }
     return worst_alone == 1 && worst == 1;
@@ -184,7 +191,8 @@ class TrapBuilder {
 
   // On a face, the samples folded into the orthant must stay in it.
   bool keeps_sign() {
-    if (!system_.discrete() || !around_.nonnegative || std::ranges::count(centre_, 0.0) == 0) return true;
+    if (!system_.discrete() || !around_.nonnegative || std::ranges::count(centre_, 0.0) == 0)
+      return true;
     const std::size_t count = samples_.size() * n_;
     for (std::size_t k = 0; k < count; ++k) points_[k] = std::abs(points_[k]);
     system_.evaluate({points_.data(), count}, results_.data());
@@ -198,7 +206,8 @@ class TrapBuilder {
     std::size_t row = 0;
     for (const ModeGroup& group : groups_) {
       for (std::size_t i = group.first; i < group.first + group.width; ++i, ++row) {
-        for (std::size_t j = 0; j < n_; ++j) trap.shape(row, j) = modes_.inverse(i, j) / group.radius;
+        for (std::size_t j = 0; j < n_; ++j)
+          trap.shape(row, j) = modes_.inverse(i, j) / group.radius;
       }
     }
     return trap;

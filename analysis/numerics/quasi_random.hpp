@@ -12,7 +12,8 @@ class QuasiRandom {
  public:
   explicit QuasiRandom(std::size_t dimensions) : strides_(dimensions) {
     double ratio = 2;  // The root of x^(d + 1) = x + 1.
-    for (int i = 0; i < 8; ++i) ratio = std::pow(1 + ratio, 1 / static_cast<double>(dimensions + 1));
+    for (int i = 0; i < 8; ++i)
+      ratio = std::pow(1 + ratio, 1 / static_cast<double>(dimensions + 1));
     double stride = 1;
     for (double& entry : strides_) entry = stride /= ratio;
     // With many dimensions the powers lie close together, and early points on a line.

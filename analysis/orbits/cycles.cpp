@@ -17,7 +17,8 @@ int least_period(Stepper& stepper, const State& point, int period, const State& 
     bool closed = true;
     for (std::size_t j = 0; j < point.size(); ++j) {
       // Next to a flip, Newton's method leaves the point this far from closing.
-      closed = closed && std::abs(state[j] - point[j]) <= 1e-7 * std::abs(point[j]) + 1e-13 * size[j];
+      closed =
+          closed && std::abs(state[j] - point[j]) <= 1e-7 * std::abs(point[j]) + 1e-13 * size[j];
     }
     if (closed) return steps;
   }
@@ -33,7 +34,8 @@ std::optional<double> value_before_underflow(Stepper& stepper, const Orbit& orbi
     const State before = state;
     stepper.step(state);
     if (state[j] != 0) continue;
-    const bool underflow = std::abs(before[j]) < vanishing_size || stepper.mishaps(before).underflow;
+    const bool underflow =
+        std::abs(before[j]) < vanishing_size || stepper.mishaps(before).underflow;
     return underflow ? std::optional(before[j]) : std::nullopt;
   }
   return std::nullopt;
@@ -65,14 +67,17 @@ bool conclude_fixed_point(Orbit& orbit, const State& point, double lyapunov) {
   const auto root = RootFinder(field, orbit.trial->around->scale).refine(point, 1e-7);
   if (root || problem.model().is_map) {
     const State& limit = root ? *root : point;
-    return conclude_at(orbit, limit, match_equilibrium(problem, setting.parameters, setting.equilibria, limit), lyapunov);
+    return conclude_at(orbit, limit,
+                       match_equilibrium(problem, setting.parameters, setting.equilibria, limit),
+                       lyapunov);
   }
   orbit.state = point;
   orbit.note_signs(point);
   return conclude(orbit, Behaviour::spurious_fixed_point, lyapunov);
 }
 
-bool conclude_cycle(Stepper& stepper, Orbit& orbit, const State& point, int period, double lyapunov) {
+bool conclude_cycle(Stepper& stepper, Orbit& orbit, const State& point, int period,
+                    double lyapunov) {
   Extent extent(point);
   State state = point;
   for (int steps = 1; steps < period; ++steps) {
@@ -95,24 +100,28 @@ bool has_own_trap(const Orbit& orbit, const State& point) {
 
 }  // namespace
 
-Finding examine_cycle(Stepper& stepper, Orbit& orbit, const State& earlier, int period, bool stalled) {
+Finding examine_cycle(Stepper& stepper, Orbit& orbit, const State& earlier, int period,
+                      bool stalled) {
   const Surroundings& around = *orbit.trial->around;
   const Approach approach{orbit.start(), orbit.size, earlier, orbit.state, stalled};
   stepper.set_period(period);
   // Newton's method is slow and inexact at a multiple root, so a known one is tried first.
   const auto known = nearest_equilibrium(around, orbit.state, orbit.size, stalled ? 1e-3 : 1e-8);
-  const auto point = known ? around.equilibria[*known].state : find_rest_point(stepper, approach, around);
+  const auto point =
+      known ? around.equilibria[*known].state : find_rest_point(stepper, approach, around);
   if (!point || has_own_trap(orbit, *point)) return Finding::nothing;
 
   const int least = least_period(stepper, *point, period, orbit.size);
-  const Limit limit = assess_rest_point(stepper, *point, approach, around, multiplier_noise * period);
+  const Limit limit =
+      assess_rest_point(stepper, *point, approach, around, multiplier_noise * period);
   if (limit.pull == Pull::repels && relative_gap(*point, orbit.state, orbit.size) < 1e-6) {
-    return revive(stepper, orbit) ? Finding::revived : Finding::nothing;
+    return revive(stepper, orbit) ? Finding::revived : Finding::repelled;
   }
   if (limit.pull != Pull::attracts) return Finding::nothing;
   // With a tiny step every multiplier is 1 to within rounding; the ODE then knows better.
   if (known && std::abs(limit.decay) <= multiplier_noise * period && orbit.state != orbit.start() &&
-      around.equilibria[*known].stability == Stability::unstable && std::ranges::count(orbit.start(), 0.0) == 0) {
+      around.equilibria[*known].stability == Stability::unstable &&
+      std::ranges::count(orbit.start(), 0.0) == 0) {
     return Finding::nothing;
   }
 
@@ -128,24 +137,21 @@ Finding examine_cycle(Stepper& stepper, Orbit& orbit, const State& earlier, int 
 Finding examine_recurrence(Stepper& stepper, Orbit& orbit, const State& earlier, std::int64_t lag,
                            const State& nearness, double tolerance) {
   State state = orbit.state;
-  const auto return_distance = [&] {
-    double sum = 0;
-    for (std::size_t j = 0; j < state.size(); ++j) sum += std::abs(state[j] - orbit.state[j]) * nearness[j];
-    return sum;
-  };
+  Finding finding = Finding::nothing;
+  double reach = 8 * tolerance;
   for (int period = 1; period <= std::min(lag, longest_period); ++period) {
     stepper.step(state);
     if (lag % period != 0) continue;
-    const double distance = return_distance();
-    if (!(distance < 8 * tolerance)) continue;
-    const Finding finding = examine_cycle(stepper, orbit, earlier, period);
-    if (finding != Finding::nothing || lag % (2L * period) != 0) return finding;
-
-    // Just past a flip, the two halves of the doubled cycle pass for one.
-    for (int steps = 0; steps < period; ++steps) stepper.step(state);
-    return return_distance() < distance / 2 ? examine_cycle(stepper, orbit, earlier, 2 * period) : finding;
+    double distance = 0;
+    for (std::size_t j = 0; j < state.size(); ++j)
+      distance += std::abs(state[j] - orbit.state[j]) * nearness[j];
+    if (!(distance < reach)) continue;
+    finding = examine_cycle(stepper, orbit, earlier, period);
+    if (finding == Finding::concluded || finding == Finding::revived) break;
+    // Just past a flip, the halves of the doubled cycle pass for one. The whole closes better.
+    reach = distance / 2;
   }
-  return Finding::nothing;
+  return finding;
 }
 
 }  // namespace dyncheck

@@ -9,7 +9,8 @@ namespace dyncheck {
 enum class Finding {
   nothing,
   concluded,
-  revived,  // A variable that had underflowed was put back; the orbit's state has changed.
+  repelled,  // The orbit lies on a cycle or point that repels.
+  revived,   // A variable that had underflowed was put back; the orbit's state has changed.
 };
 
 // The orbit has come back to within `tolerance` of where it was `lag` steps ago; `nearness` has

@@ -43,7 +43,9 @@ LanePool::LanePool(const CompiledScheme& scheme, Stepper& stepper, std::vector<O
       orbits_(lane_count),
       anchor_(n_),
       nearness_(n_) {
-  for (std::size_t* slot : {&step_at_.state, &step_at_.tangent, &step_at_.lowest, &step_at_.constants}) *slot += at_.step;
+  for (std::size_t* slot :
+       {&step_at_.state, &step_at_.tangent, &step_at_.lowest, &step_at_.constants})
+    *slot += at_.step;
   for (int lane = 0; lane < lane_count; ++lane) occupants_[lane] = &orbits_[lane];
 }
 
@@ -115,16 +117,19 @@ void LanePool::watch_trap(int lane, const KnownAttractor* known) {
 
 void LanePool::begin_window(int lane) {
   const Orbit& orbit = orbit_in(lane);
-  const std::int64_t limit = orbit.steps < orbit.trial->budget ? orbit.trial->budget : orbit.trial->ceiling;
+  const std::int64_t limit =
+      orbit.steps < orbit.trial->budget ? orbit.trial->budget : orbit.trial->ceiling;
   const std::int64_t deadline = std::min(limit, std::max(first_window_steps, 2 * orbit.steps));
   block_(at_.window_start, lane) = static_cast<double>(orbit.steps);
   block_(at_.deadline, lane) = static_cast<double>(deadline);
-  block_(at_.armed, lane) = orbit.steps > 0 ? 1 : 0;
+  block_(at_.early_reach, lane) = orbit.steps > 0 ? loose_recurrence : 0;
+  block_(at_.late_reach, lane) = orbit.steps > 0 ? tight_recurrence : 0;
   if (orbit.steps == 0) return;
 
   write(at_.anchor, lane, view(orbit.state));
   for (std::size_t j = 0; j < n_; ++j) {
-    block_(at_.nearness + j, lane) = 1 / (std::abs(orbit.state[j]) + 1e-3 * orbit.size[j] + vanishing_size);
+    block_(at_.nearness + j, lane) =
+        1 / (std::abs(orbit.state[j]) + 1e-3 * orbit.size[j] + vanishing_size);
   }
   if (!with_statistics()) return;
   block_(at_.per_window, lane) = 1 / static_cast<double>(deadline - orbit.steps);
@@ -147,7 +152,7 @@ bool LanePool::attend(int lane) {
   if (attend_traps(lane)) return true;
   include_sizes(orbit.size, orbit.state);
   stepper_.bind(orbit.trial->constants);
-  if (block_(at_.armed, lane) != 0 && attend_recurrence(lane)) return true;
+  if (block_(at_.late_reach, lane) != 0 && attend_recurrence(lane)) return true;
   return block_(at_.steps, lane) >= block_(at_.deadline, lane) && attend_window_end(lane);
 }
 
@@ -180,7 +185,8 @@ bool LanePool::attend_traps(int lane) {
       nearest = &known;
     }
   }
-  if (nearest != nullptr && (orbit.trial->attractors.size() > 1 || orbit.negative)) watch_trap(lane, nearest);
+  if (nearest != nullptr && (orbit.trial->attractors.size() > 1 || orbit.negative))
+    watch_trap(lane, nearest);
   return false;
 }
 
@@ -189,16 +195,20 @@ bool LanePool::attend_recurrence(int lane) {
   read(at_.anchor, lane, anchor_);
   read(at_.nearness, lane, nearness_);
   const std::int64_t lag = orbit.steps - static_cast<std::int64_t>(block_(at_.window_start, lane));
-  const double tolerance = lag > loose_steps ? tight_recurrence : loose_recurrence;
+  const double tolerance = block_(lag > loose_steps ? at_.late_reach : at_.early_reach, lane);
   double distance = 0;
-  for (std::size_t j = 0; j < n_; ++j) distance += std::abs(orbit.state[j] - anchor_[j]) * nearness_[j];
+  for (std::size_t j = 0; j < n_; ++j)
+    distance += std::abs(orbit.state[j] - anchor_[j]) * nearness_[j];
   if (!(distance < tolerance)) return false;
 
-  block_(at_.armed, lane) = 0;  // One try a window.
+  // One loose try a window, and one tight.
+  block_(at_.early_reach, lane) = block_(at_.late_reach, lane) =
+      distance < tight_recurrence ? 0 : tight_recurrence;
   const Finding finding = examine_recurrence(stepper_, orbit, anchor_, lag, nearness_, tolerance);
   if (finding == Finding::revived) write_state(lane);
   // Rounding, or symmetry, holds it on something that repels, and always will.
-  if (finding == Finding::nothing && orbit.state == anchor_ && orbit.steps > 4 * first_slow_drift) {
+  if (finding == Finding::repelled && orbit.state == anchor_ &&
+      orbit.steps > 4 * first_slow_drift) {
     return conclude(orbit, Behaviour::undecided, unknown_exponent);
   }
   return finding == Finding::concluded;
@@ -224,7 +234,10 @@ bool LanePool::oscillates(int lane) {
 WindowStatistics LanePool::statistics(int lane) {
   const double steps = block_(at_.steps, lane) - block_(at_.window_start, lane);
   const double weights = block_(at_.weights, lane);
-  WindowStatistics window{static_cast<std::int64_t>(steps), Extent(State(n_)), State(n_), State(n_),
+  WindowStatistics window{static_cast<std::int64_t>(steps),
+                          Extent(State(n_)),
+                          State(n_),
+                          State(n_),
                           block_(at_.stretch, lane),
                           block_(at_.weighted_stretch, lane) / weights * steps / burst_steps};
   read(at_.low, lane, window.extent.low);
@@ -233,7 +246,8 @@ WindowStatistics LanePool::statistics(int lane) {
     const double size = 1 / block_(at_.per_size + j, lane);
     const double mean = block_(at_.first_moment + j, lane) / weights;
     window.mean[j] = block_(at_.anchor + j, lane) + mean * size;
-    window.deviation[j] = std::sqrt(block_(at_.second_moment + j, lane) / weights - mean * mean) * size;
+    window.deviation[j] =
+        std::sqrt(block_(at_.second_moment + j, lane) / weights - mean * mean) * size;
   }
   return window;
 }
@@ -250,7 +264,8 @@ bool LanePool::attend_window_end(int lane) {
     promising = is_getting_somewhere(orbit, window);
     lyapunov = window.stretch / (static_cast<double>(window.steps) * orbit.h());
     orbit.last_window = std::move(window);
-  } else if (orbit.steps >= first_oscillation_test && orbit.steps < orbit.trial->budget && oscillates(lane)) {
+  } else if (orbit.steps >= first_oscillation_test && orbit.steps < orbit.trial->budget &&
+             oscillates(lane)) {
     oscillating_->push_back(orbit);
     return true;
   }

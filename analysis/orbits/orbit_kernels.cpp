@@ -1,8 +1,8 @@
 #include "analysis/orbits/orbit_kernels.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 #include "analysis/limits/system.hpp"
 
@@ -32,10 +32,12 @@ class WatchBuilder {
     for (std::size_t j = 0; j < n_; ++j) {
       assign(at_.previous + j, unless_escaped(state(j), symbols_[at_.previous + j]));
     }
-    assign(at_.previous_lowest, unless_escaped(symbols_[at_.step + 2 * n_], symbols_[at_.previous_lowest]));
+    assign(at_.previous_lowest,
+           unless_escaped(symbols_[at_.step + 2 * n_], symbols_[at_.previous_lowest]));
 
-    const Expr reach = if_less(number(loose_steps), age, number(tight_recurrence), number(loose_recurrence));
-    Expr flag = if_less(distance, reach, symbols_[at_.armed], number(0));
+    const Expr reach =
+        if_less(number(loose_steps), age, symbols_[at_.late_reach], symbols_[at_.early_reach]);
+    Expr flag = if_less(distance, reach, one, number(0));
     flag = if_less(trap_level(), symbols_[at_.level], one, flag);
     flag = if_less(steps, symbols_[at_.deadline], flag, one);
     if (with_statistics) add_statistics(age);
@@ -45,7 +47,9 @@ class WatchBuilder {
  private:
   Expr number(double value) { return graph_.constant(value); }
   [[nodiscard]] Expr state(std::size_t j) const { return symbols_[at_.step + j]; }
-  [[nodiscard]] Expr from_anchor(std::size_t j) const { return state(j) - symbols_[at_.anchor + j]; }
+  [[nodiscard]] Expr from_anchor(std::size_t j) const {
+    return state(j) - symbols_[at_.anchor + j];
+  }
 
   void assign(std::size_t slot, Expr value) {
     targets_.push_back(symbols_[slot]);
@@ -83,15 +87,17 @@ class WatchBuilder {
     }
 
     // A tangent that has vanished or overflowed starts afresh.
-    const Expr length = if_less(square, number(1e-300), number(1e-150),
-                                if_less(square, number(1e300), apply(Op::sqrt, square), number(1e150)));
+    const Expr length =
+        if_less(square, number(1e-300), number(1e-150),
+                if_less(square, number(1e300), apply(Op::sqrt, square), number(1e150)));
     const Expr growth = apply(Op::log, length);
     accumulate(at_.stretch, growth);
     accumulate(at_.weighted_stretch, weight * growth);
     const Expr shrink = 1 / length;
     for (std::size_t j = 0; j < n_; ++j) {
-      assign(at_.step + n_ + j, if_less(abs(growth), number(345), symbols_[at_.step + n_ + j] * shrink,
-                                        first_tangent(j) * (abs(state(j)) + 1e-100)));
+      assign(at_.step + n_ + j,
+             if_less(abs(growth), number(345), symbols_[at_.step + n_ + j] * shrink,
+                     first_tangent(j) * (abs(state(j)) + 1e-100)));
     }
   }
 
@@ -107,7 +113,9 @@ class WatchBuilder {
 
 WatchSlots::WatchSlots(std::size_t n) : trap_rows(std::min<std::size_t>(n, 4)), step(0) {
   const auto take = [this](std::size_t count) { return std::exchange(step, step + count); };
-  for (std::size_t* slot : {&steps, &window_start, &deadline, &previous_lowest, &level, &armed}) *slot = take(1);
+  for (std::size_t* slot :
+       {&steps, &window_start, &deadline, &previous_lowest, &level, &early_reach, &late_reach})
+    *slot = take(1);
   for (std::size_t* slot : {&previous, &centre, &anchor, &nearness}) *slot = take(n);
   shape = take(trap_rows * n);
   for (std::size_t* slot : {&per_window, &weights, &stretch, &weighted_stretch}) *slot = take(1);

@@ -25,7 +25,7 @@ struct WatchSlots {
   std::size_t steps, window_start, deadline;
   std::size_t previous, previous_lowest;  // After the last burst that did not escape.
   std::size_t centre, shape, level;
-  std::size_t anchor, nearness, armed;
+  std::size_t anchor, nearness, early_reach, late_reach;  // A reach of 0 is switched off.
   // For oscillating orbits only, over the window. The sums have weights that fall smoothly to 0 at
   // its ends, which makes them converge fast on an invariant curve and on nothing else (Das,
   // Sander, Saiki and Yorke, "Quantitative quasiperiodicity").

@@ -16,7 +16,8 @@ constexpr std::int64_t most_default_steps = 1 << 26;
 double slowest_rate(const Equilibria& equilibria) {
   double slowest = std::numeric_limits<double>::infinity();
   for (const Equilibrium& point : equilibria.points) {
-    if (point.stability == Stability::nonhyperbolic && point.eigenvalues.front().imag() == 0) continue;
+    if (point.stability == Stability::nonhyperbolic && point.eigenvalues.front().imag() == 0)
+      continue;
     for (const Complex value : point.eigenvalues) {
       if (modulus(value) > 0) slowest = std::min(slowest, modulus(value));
     }
@@ -43,7 +44,8 @@ void set_budget(PreparedTrial& prepared, double rate) {
 
 std::vector<double> constants_of(const CompiledScheme& scheme, const Trial& trial) {
   std::vector<double> constants(scheme.functions().constant_count());
-  scheme.functions().prepare(trial.setting->parameters, view(trial.scheme_parameters), trial.h, constants.data());
+  scheme.functions().prepare(trial.setting->parameters, view(trial.scheme_parameters), trial.h,
+                             constants.data());
   return constants;
 }
 
@@ -59,7 +61,9 @@ class TrialBatch {
   TrialResults run() {
     prepare_trials();
     std::vector<Orbit> oscillating;
-    LanePool(scheme_, stepper_, &oscillating).run([this](Orbit& orbit) { return start_next(orbit); });
+    LanePool(scheme_, stepper_, &oscillating).run([this](Orbit& orbit) {
+      return start_next(orbit);
+    });
     if (oscillating.empty()) return std::move(results_);
     LanePool(scheme_, stepper_, nullptr).run([&](Orbit& orbit) {
       if (oscillating.empty()) return false;
@@ -85,7 +89,8 @@ class TrialBatch {
         rate = slowest_rate(setting.equilibria);
       }
       double* const constants = constants_.data() + prepared_.size() * count;
-      scheme_.functions().prepare(setting.parameters, view(trial.scheme_parameters), trial.h, constants);
+      scheme_.functions().prepare(setting.parameters, view(trial.scheme_parameters), trial.h,
+                                  constants);
       prepared_.push_back({&problem_, &trial, &surroundings_.back(), {constants, count}});
       set_budget(prepared_.back(), rate);
       examine_equilibria(prepared_.back());
@@ -133,7 +138,8 @@ class TrialBatch {
     orbit.size.assign(orbit.state.size(), 0);
     include_sizes(orbit.size, orbit.state);
     // A reference that escapes says nothing of the sizes that matter.
-    if (orbit.reference().behaviour != Behaviour::unbounded) include_sizes(orbit.size, orbit.reference().peak);
+    if (orbit.reference().behaviour != Behaviour::unbounded)
+      include_sizes(orbit.size, orbit.reference().peak);
     orbit.steps = orbit.revivals = 0;
     orbit.negative = false;
     return true;
@@ -184,7 +190,8 @@ std::vector<std::complex<double>> multipliers(const CompiledScheme& scheme, cons
   stepper.linearise(state, image, jacobian);
   Spectrum spectrum = eigenvalues(jacobian);
   if (!std::isnan(spectrum.front().real())) {
-    std::ranges::sort(spectrum, std::greater(), [](Complex z) { return std::pair(modulus(z), z.imag()); });
+    std::ranges::sort(spectrum, std::greater(),
+                      [](Complex z) { return std::pair(modulus(z), z.imag()); });
   }
   return {spectrum.begin(), spectrum.end()};
 }

@@ -107,7 +107,8 @@ class Drift {
     const State correction = solve(matrix, residual, unit).x;
     const double pace = std::abs(move[leader]) / unit[leader];
     for (std::size_t j = 0; j < n_; ++j) {
-      const double allowed = 0.1 * std::abs(move[j]) + (1e-3 * std::min(pace, 1.0) + 1e-12) * unit[j];
+      const double allowed =
+          0.1 * std::abs(move[j]) + (1e-3 * std::min(pace, 1.0) + 1e-12) * unit[j];
       if (!(std::abs(correction[j]) <= allowed)) return false;
     }
     // Beside a saddle, only the way out is safe to leap along.
@@ -133,7 +134,8 @@ class Drift {
     // On a continuum, the errors of the leaps would stay in the limit.
     const auto& equilibria = orbit_.setting().equilibria.points;
     if (!std::ranges::all_of(equilibria, &Equilibrium::isolated) &&
-        std::ranges::count_if(eigenvalues(slope_), [](Complex rate) { return modulus(rate) < 1e-13; }) > 0 &&
+        std::ranges::count_if(eigenvalues(slope_),
+                              [](Complex rate) { return modulus(rate) < 1e-13; }) > 0 &&
         relative_gap(first_, orbit_.state, orbit_.size) > 1e-2) {
       return false;
     }

@@ -26,14 +26,17 @@ void Stepper::fill_constants(int lanes) {
 void Stepper::evaluate(Values points, double* results) {
   const std::size_t n = functions_.size();
   for (std::size_t first = 0; first < points.size(); first += lane_count * n) {
-    const int lanes = static_cast<int>(std::min<std::size_t>(lane_count, (points.size() - first) / n));
+    const int lanes =
+        static_cast<int>(std::min<std::size_t>(lane_count, (points.size() - first) / n));
     fill_constants(lanes);
     for (std::size_t j = 0; j < n; ++j) {
-      for (int lane = 0; lane < lanes; ++lane) block_(slots_.state + j, lane) = points[first + lane * n + j];
+      for (int lane = 0; lane < lanes; ++lane)
+        block_(slots_.state + j, lane) = points[first + lane * n + j];
     }
     functions_.advance(block_.data(), lanes, period_);
     for (std::size_t j = 0; j < n; ++j) {
-      for (int lane = 0; lane < lanes; ++lane) results[first + lane * n + j] = block_(slots_.state + j, lane);
+      for (int lane = 0; lane < lanes; ++lane)
+        results[first + lane * n + j] = block_(slots_.state + j, lane);
     }
   }
 }

@@ -16,7 +16,8 @@ bool is_same_equilibrium(const Orbit& orbit) {
   }
   const double tolerance = orbit.trial->problem->options().limit_tolerance;
   for (std::size_t j = 0; j < reference.peak.size(); ++j) {
-    if (std::abs(outcome.final_state[j] - reference.final_state[j]) > tolerance * reference.peak[j]) return false;
+    if (std::abs(outcome.final_state[j] - reference.final_state[j]) > tolerance * reference.peak[j])
+      return false;
   }
   return true;
 }
@@ -33,7 +34,8 @@ std::optional<State> shared_centre(const Orbit& orbit, const Extent& extent) {
   std::vector<State> centres{middle_of(reference.extent)};
   for (const Equilibrium& point : orbit.setting().equilibria.points) centres.push_back(point.state);
   for (auto centre = centres.rbegin(); centre != centres.rend(); ++centre) {
-    if (reference.extent.surrounds(*centre, reference.peak) && extent.surrounds(*centre, reference.peak)) {
+    if (reference.extent.surrounds(*centre, reference.peak) &&
+        extent.surrounds(*centre, reference.peak)) {
       return *centre;
     }
   }
@@ -51,7 +53,9 @@ Verdict compare_cycles(const Orbit& orbit, const Extent& extent) {
 
   const Setting& setting = orbit.setting();
   const auto launch = [&](const State& from) {
-    return follow_references(*orbit.trial->problem, setting.parameters, setting.equilibria, {&from, 1}).front();
+    return follow_references(*orbit.trial->problem, setting.parameters, setting.equilibria,
+                             {&from, 1})
+        .front();
   };
   const auto is_reference_cycle = [&](const Reference& other) {
     return other.behaviour == Behaviour::periodic &&
@@ -66,8 +70,9 @@ Verdict compare_cycles(const Orbit& orbit, const Extent& extent) {
   State inside = reference.final_state;
   for (std::size_t j = 0; j < inside.size(); ++j) inside[j] += 0.1 * ((*centre)[j] - inside[j]);
   const Reference neighbour = launch(inside);
-  const bool among_closed_orbits = neighbour.behaviour == Behaviour::periodic && !is_reference_cycle(neighbour) &&
-                                   neighbour.extent.change_from(reference.extent, reference.peak) < 0.7;
+  const bool among_closed_orbits =
+      neighbour.behaviour == Behaviour::periodic && !is_reference_cycle(neighbour) &&
+      neighbour.extent.change_from(reference.extent, reference.peak) < 0.7;
   return among_closed_orbits && distortion < 0.7 ? Verdict::consistent : Verdict::wrong_attractor;
 }
 
@@ -82,7 +87,8 @@ Verdict judge(const Orbit& orbit, const Extent& extent) {
   // Two points are a flip, not a way round a cycle.
   const bool runs_round = scheme == Behaviour::invariant_curve ||
                           (scheme == Behaviour::periodic && orbit.outcome->period > 2);
-  if (ode == Behaviour::periodic) return runs_round ? compare_cycles(orbit, extent) : Verdict::wrong_attractor;
+  if (ode == Behaviour::periodic)
+    return runs_round ? compare_cycles(orbit, extent) : Verdict::wrong_attractor;
   bool same = scheme == ode;
   if (same && ode == Behaviour::equilibrium) same = is_same_equilibrium(orbit);
   if (ode == Behaviour::invariant_curve) same = runs_round && shared_centre(orbit, extent);

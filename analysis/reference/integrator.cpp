@@ -15,7 +15,8 @@ namespace {
 // By power iteration, which is all that the choice of method needs.
 double rough_spectral_radius(const Matrix& matrix) {
   State vector(matrix.size());
-  for (std::size_t j = 0; j < vector.size(); ++j) vector[j] = std::sin(1 + 2.4 * static_cast<double>(j));
+  for (std::size_t j = 0; j < vector.size(); ++j)
+    vector[j] = std::sin(1 + 2.4 * static_cast<double>(j));
   constexpr int warm_up = 4;
   constexpr int counted = 6;
   double log_growth = 0;
@@ -138,9 +139,11 @@ bool Integrator::advance(double longest) {
     const double dt = std::min(dt_, longest);
     step_from(now_, dt, trial_);
     double error = 0;
-    for (std::size_t j = 0; j < n; ++j) error = std::max(error, std::abs(error_[j]) / error_unit(j, trial_));
+    for (std::size_t j = 0; j < n; ++j)
+      error = std::max(error, std::abs(error_[j]) / error_unit(j, trial_));
     error /= tolerance_;
-    if (!all_finite(view(error_)) || !all_finite(view(trial_.velocity)) || !all_finite(view(trial_.state))) {
+    if (!all_finite(view(error_)) || !all_finite(view(trial_.velocity)) ||
+        !all_finite(view(trial_.state))) {
       error = 1e6;
     }
     const double factor = 0.85 * std::pow(std::max(error, 1e-9), stiff_ ? -0.25 : -0.2);

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "analysis/equilibria/roots.hpp"
 #include "analysis/limits/limit.hpp"
 #include "analysis/reference/returns.hpp"
 #include "analysis/reference/shadow.hpp"
@@ -22,7 +23,8 @@ class FlowSystem final : public System {
   explicit FlowSystem(const Field& field) : System(false), field_(field) {}
 
   void evaluate(Values points, double* results) override {
-    for (std::size_t k = 0; k < points.size(); k += field_.size()) field_.rates(&points[k], results + k);
+    for (std::size_t k = 0; k < points.size(); k += field_.size())
+      field_.rates(&points[k], results + k);
   }
 
   void linearise(const State& point, State& result, Matrix& jacobian) override {
@@ -46,7 +48,8 @@ class FlowSystem final : public System {
       const double bound = field_.is_factored(i) ? reduced_.bounds[i] : 0;
       const double rate = std::abs(jacobian(i, i)) + bound;
       if (std::isfinite(rate)) noise.in_eigenvalues += 64 * epsilon * rate;
-      noise.swamps_rates &= point[i] == 0 || std::abs(reduced_.values[i]) <= 64 * epsilon * reduced_.bounds[i];
+      noise.swamps_rates &=
+          point[i] == 0 || std::abs(reduced_.values[i]) <= 64 * epsilon * reduced_.bounds[i];
     }
     return noise;
   }
@@ -85,9 +88,11 @@ class ReferenceRunner {
   Reference follow(const State& start) {
     run(start, State(start.size()));
     // A variable that is the rounding error of a difference defeats purely relative control.
-    if (result_.behaviour == Behaviour::undecided && returns_.count() < 8 && flow_.now().time < max_time_) {
+    if (result_.behaviour == Behaviour::undecided && returns_.count() < 8 &&
+        flow_.now().time < max_time_) {
       State floor = result_.peak;
-      for (std::size_t j = 0; j < floor.size(); ++j) floor[j] = 1e-5 * std::max(floor[j], around_.scale[j]);
+      for (std::size_t j = 0; j < floor.size(); ++j)
+        floor[j] = 1e-5 * std::max(floor[j], around_.scale[j]);
       run(start, floor);
     }
     return result_;
@@ -140,7 +145,8 @@ class ReferenceRunner {
 
   // False if the solution has been decided.
   bool take_step() {
-    if (flow_.now().time >= max_time_) return !(settles(Extent(flow_.now().state)) || finish(Behaviour::undecided));
+    if (flow_.now().time >= max_time_)
+      return !(settles(Extent(flow_.now().state)) || finish(Behaviour::undecided));
     if (!flow_.advance(max_time_ - flow_.now().time)) return !explain_end();
     const State& state = flow_.now().state;
     include_sizes(result_.peak, state);
@@ -162,7 +168,8 @@ class ReferenceRunner {
       beyond[j] *= 1.05;
       huge = huge || std::abs(state[j]) > 1e30 * around_.scale[j];
     }
-    return finish(huge || field_.mishaps(beyond).overflow ? Behaviour::unbounded : Behaviour::undefined);
+    return finish(huge || field_.mishaps(beyond).overflow ? Behaviour::unbounded
+                                                          : Behaviour::undefined);
   }
 
   bool settles(const Extent& window) {
@@ -173,18 +180,23 @@ class ReferenceRunner {
     if (index) {
       const Equilibrium& known = around_.equilibria[*index];
       const double noise = known.stability == Stability::nonhyperbolic ? forever : 0;
-      if (assess_rest_point(system_, known.state, approach, around_, noise).pull == Pull::attracts) {
+      if (assess_rest_point(system_, known.state, approach, around_, noise).pull ==
+          Pull::attracts) {
         return finish_at(known.state, index);
       }
     }
     if (!traps_.empty() && window.amplitude(result_.peak) > 0.1) return false;  // Only saves time.
-    const auto point = find_rest_point(system_, approach, around_);
-    if (!point || (index && relative_gap(around_.equilibria[*index].state, *point, result_.peak) < 1e-9)) {
+    auto point = find_rest_point(system_, approach, around_);
+    // An infinite slope also makes Newton's steps tiny.
+    if (point) point = RootFinder(field_, around_.scale).refine(*point, 1e-7);
+    if (!point ||
+        (index && relative_gap(around_.equilibria[*index].state, *point, result_.peak) < 1e-9)) {
       return false;
     }
     const double noise = system_.noise_at(*point).in_eigenvalues;
     const Approach strict{start_, result_.peak, approach.earlier, state};
-    if (assess_rest_point(system_, *point, strict, around_, noise).pull != Pull::attracts) return false;
+    if (assess_rest_point(system_, *point, strict, around_, noise).pull != Pull::attracts)
+      return false;
     return finish_at(*point, match_equilibrium(field_.problem(), parameters_, equilibria_, *point));
   }
 
@@ -233,8 +245,10 @@ class ReferenceRunner {
     // Beside a stable equilibrium, chaos is often a long transient.
     const bool last_window = 4 * window_ > most_reference_steps;
     const double needed = last_window ? 40 : traps_.empty() ? 150 : 1500;
-    const bool chaotic = stretch > needed && earlier > stretch / 4 && earlier < stretch && change < 0.3;
-    const bool torus = returns_.count() > 1000 && std::abs(stretch) < 5 && std::abs(earlier) < 10 && change < 1e-3;
+    const bool chaotic =
+        stretch > needed && earlier > stretch / 4 && earlier < stretch && change < 0.3;
+    const bool torus =
+        returns_.count() > 1000 && std::abs(stretch) < 5 && std::abs(earlier) < 10 && change < 1e-3;
     if (!chaotic && !torus) return false;
     result_.extent = window;
     return finish(chaotic ? Behaviour::chaotic : Behaviour::invariant_curve);

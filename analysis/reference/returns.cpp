@@ -73,11 +73,14 @@ double Returns::gap(const Integrator& flow, std::size_t lag, const Extent& coord
   double largest = 0;
   for (std::size_t j = 0; j < sizes.size(); ++j) {
     const double shift = std::abs(last.coordinates[j] - earlier.coordinates[j]);
-    const bool falls = flow.is_logarithmic(j) ? last.coordinates[j] < earlier.coordinates[j]
-                                              : std::abs(last.state[j]) <= std::abs(earlier.state[j]);
+    const bool falls = flow.is_logarithmic(j)
+                           ? last.coordinates[j] < earlier.coordinates[j]
+                           : std::abs(last.state[j]) <= std::abs(earlier.state[j]);
     if (shift == 0 || (falls && states.size(j) < 1e-10 * sizes[j])) continue;  // Dying out.
     // A variable that has settled has no width to measure by.
-    const double settled = j == variable_ ? 0 : flow.is_logarithmic(j) ? 1e-2 : 1e-2 * states.size(j);
+    const double settled = j == variable_           ? 0
+                           : flow.is_logarithmic(j) ? 1e-2
+                                                    : 1e-2 * states.size(j);
     const bool is_settled = coordinates.width(j) < 1e-6 * settled;
     largest = std::max(largest, shift / (is_settled ? settled : coordinates.width(j)));
   }
@@ -127,7 +130,8 @@ std::optional<Returns::Leap> Returns::leap() const {
   // A second frequency would bend the line over that many turns.
   if (!(turns > 8 && sine_square * turns * turns < 0.01)) return std::nullopt;
   Leap leap{third, last.states, last.turn_time};
-  for (std::size_t j = 0; j < third.size(); ++j) leap.coordinates[j] += turns * (third[j] - second[j]);
+  for (std::size_t j = 0; j < third.size(); ++j)
+    leap.coordinates[j] += turns * (third[j] - second[j]);
   return leap;
 }
 

@@ -24,8 +24,12 @@ struct StiffStepper::Parts {
 };
 
 StiffStepper::StiffStepper(std::size_t size, Function rates, Function jacobian)
-    : parts_(new Parts{std::move(rates), std::move(jacobian), Parts::Vector(size),
-                       Parts::Vector(size), Parts::Vector(size), {}}) {}
+    : parts_(new Parts{std::move(rates),
+                       std::move(jacobian),
+                       Parts::Vector(size),
+                       Parts::Vector(size),
+                       Parts::Vector(size),
+                       {}}) {}
 
 StiffStepper::~StiffStepper() = default;
 
@@ -41,7 +45,8 @@ void StiffStepper::step(const double* from, double dt, double* to, double* error
     parts.jacobian(&state[0], &result(0, 0));
     by_time.clear();
   };
-  parts.stepper.do_step(std::make_pair(rates, jacobian), parts.from, 0.0, parts.to, dt, parts.error);
+  parts.stepper.do_step(std::make_pair(rates, jacobian), parts.from, 0.0, parts.to, dt,
+                        parts.error);
   std::copy(parts.to.begin(), parts.to.end(), to);
   std::copy(parts.error.begin(), parts.error.end(), error);
 }

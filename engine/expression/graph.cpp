@@ -35,8 +35,9 @@ std::optional<double> exact_result(Op op, const std::array<double, 4>& values) {
     case Op::sqrt:
       return only_if(std::fma(result, result, -a) == 0);
     case Op::pow:
-      return only_if(a == 0 || a == 1 || b == 0 ||
-                     (a == std::trunc(a) && b == std::trunc(b) && b > 0 && std::abs(result) < 1e15));
+      return only_if(
+          a == 0 || a == 1 || b == 0 ||
+          (a == std::trunc(a) && b == std::trunc(b) && b > 0 && std::abs(result) < 1e15));
     case Op::log:
     case Op::log10:
       return only_if(a == 1);

@@ -18,7 +18,8 @@ class Lexer {
   std::vector<Token> run() {
     while (at_ < text_.size()) read_one();
     if (!open_brackets_.empty()) {
-      fail(open_brackets_.back(), fmt::format("unbalanced brackets: this '{}' is never closed", innermost_bracket()));
+      fail(open_brackets_.back(),
+           fmt::format("unbalanced brackets: this '{}' is never closed", innermost_bracket()));
     }
     end_line();
     return std::move(tokens_);
@@ -114,7 +115,8 @@ class Lexer {
     if (opening.find(c) != std::string_view::npos) open_brackets_.push_back(offset);
     const std::size_t kind = closing.find(c);
     if (kind == std::string_view::npos) return;
-    if (open_brackets_.empty()) fail(offset, fmt::format("unbalanced brackets: this '{}' closes nothing", c));
+    if (open_brackets_.empty())
+      fail(offset, fmt::format("unbalanced brackets: this '{}' closes nothing", c));
     if (innermost_bracket() != opening[kind]) {
       fail(open_brackets_.back(),
            fmt::format("unbalanced brackets: this '{}' is closed by '{}'", innermost_bracket(), c));

@@ -147,8 +147,8 @@ Expr Scope::convert(const Syntax& syntax, const Arguments& arguments) {
       case Syntax::Kind::chain:
         return convert_chain(syntax, arguments);
       default:
-        syntax.fail(fmt::format("'{}' makes a condition, but a number is needed here; is a ')' missing?",
-                                syntax.text));
+        syntax.fail(fmt::format(
+            "'{}' makes a condition, but a number is needed here; is a ')' missing?", syntax.text));
     }
   }();
   --depth_;

@@ -53,7 +53,8 @@ Exprs read_residuals(const Model& model, Scope& scope, const std::vector<Equatio
   scope.check_definitions();
 
   Exprs matched;
-  for (const auto equation : match_equations(residuals, model.graph->symbols(Role::next, model.size()))) {
+  for (const auto equation :
+       match_equations(residuals, model.graph->symbols(Role::next, model.size()))) {
     if (!equation) {
       throw InputError(where, fmt::format("the scheme is missing an equation for {}[n+1]",
                                           model.variables[matched.size()]));
@@ -61,8 +62,8 @@ Exprs read_residuals(const Model& model, Scope& scope, const std::vector<Equatio
     matched.push_back(residuals[*equation]);
   }
   if (equations.size() > model.size()) {
-    equations[model.size()].left.fail(fmt::format(
-        "the scheme has {} equations for {} variables", equations.size(), model.size()));
+    equations[model.size()].left.fail(fmt::format("the scheme has {} equations for {} variables",
+                                                  equations.size(), model.size()));
   }
   return matched;
 }
