@@ -2,7 +2,6 @@
 
 #include <limits>
 
-#include "analysis/equilibria/roots.hpp"
 #include "analysis/limits/limit.hpp"
 #include "analysis/reference/returns.hpp"
 #include "analysis/reference/shadow.hpp"
@@ -32,6 +31,19 @@ class FlowSystem final : public System {
     jacobian = field_.jacobian(point, reduced_);
     result.resize(point.size());
     field_.rates(point.data(), result.data());
+  }
+
+  // An infinite slope also makes Newton's steps tiny, but not the rates.
+  bool rates_vanish(const State& point, const State& sizes) {
+    field_.linearise(sizes, reduced_);
+    const State terms = reduced_.bounds;
+    field_.linearise(point, reduced_);
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      if (field_.is_factored(i) && point[i] == 0) continue;
+      if (!(std::abs(reduced_.values[i]) <= 1e-8 * std::fmax(terms[i], reduced_.bounds[i])))
+        return false;
+    }
+    return true;
   }
 
   // Whether the rates are lost in their rounding errors, and the size of those in the eigenvalues.
@@ -186,13 +198,12 @@ class ReferenceRunner {
       }
     }
     if (!traps_.empty() && window.amplitude(result_.peak) > 0.1) return false;  // Only saves time.
-    auto point = find_rest_point(system_, approach, around_);
-    // An infinite slope also makes Newton's steps tiny.
-    if (point) point = RootFinder(field_, around_.scale).refine(*point, 1e-7);
+    const auto point = find_rest_point(system_, approach, around_);
     if (!point ||
         (index && relative_gap(around_.equilibria[*index].state, *point, result_.peak) < 1e-9)) {
       return false;
     }
+    if (!system_.rates_vanish(*point, result_.peak)) return false;
     const double noise = system_.noise_at(*point).in_eigenvalues;
     const Approach strict{start_, result_.peak, approach.earlier, state};
     if (assess_rest_point(system_, *point, strict, around_, noise).pull != Pull::attracts)

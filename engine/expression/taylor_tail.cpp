@@ -32,7 +32,7 @@ std::vector<double> taylor_coefficients(Op function) {
 
 Expr horner(std::span<const double> coefficients, Expr u) {
   Expr sum = u.graph().constant(0);
-  for (auto c = coefficients.rbegin(); c != coefficients.rend(); ++c) sum = sum * u + *c;
+  for (std::size_t k = coefficients.size(); k-- > 0;) sum = sum * u + coefficients[k];
   return sum;
 }
 

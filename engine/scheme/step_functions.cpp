@@ -1,5 +1,6 @@
 #include "engine/scheme/step_functions.hpp"
 
+#include <bit>
 #include <limits>
 
 #include "engine/expression/derivative.hpp"
@@ -8,7 +9,20 @@
 namespace dyncheck {
 namespace {
 
-constexpr int most_newton_iterations = 80;
+constexpr int first_newton_iterations = 60;
+// Newton's method can circle round a fold and miss a solution that lies beyond it. Before a step
+// is said to have none, it is tried from these multiples of x[n], alternating between variables.
+constexpr std::array<std::array<double, 2>, 10> restart_factors{{{4, 0.25},
+                                                                 {0.25, 4},
+                                                                 {0, 0},
+                                                                 {5, 5},
+                                                                 {30, 0.03},
+                                                                 {0.03, 30},
+                                                                 {-1, 1},
+                                                                 {1, -1},
+                                                                 {-4, -4},
+                                                                 {300, 300}}};
+constexpr int restart_iterations = 25;
 
 Expr least_of(Expr lowest, const Exprs& values) {
   for (const Expr value : values) lowest = if_less(value, lowest, value, lowest);
@@ -154,6 +168,7 @@ void StepFunctions::build_implicit(const Exprs& formulas, Exprs symbols) {
       .update_tangent = {symbols, tangent, corrections},
       .finish = {symbols, concatenate({state, {&lowest, 1}}),
                  concatenate({result, {&new_lowest, 1}})},
+      .next = symbols.size() - system.size() - 2 * n - 1,
       .system = symbols.size() - system.size()};
 }
 
@@ -166,15 +181,36 @@ void StepFunctions::prepare(Values model_parameters, Values scheme_parameters, d
   constants_.evaluate({inputs.data(), inputs.size()}, constants);
 }
 
+void StepFunctions::solve_implicit(const Implicit& implicit, double* block, int lanes) const {
+  const auto iterate = [&](int iterations) {
+    LaneMask open = implicit.assemble.run(block, lanes);
+    for (; open != 0 && iterations > 0; --iterations) {
+      solve_lanes(block + implicit.system * lane_count, size(), lanes);
+      implicit.update.run(block, lanes);
+      open = implicit.assemble.run(block, lanes);
+    }
+    return open;
+  };
+  implicit.begin.run(block, lanes);
+  LaneMask open = iterate(first_newton_iterations);
+  for (const auto& factors : restart_factors) {
+    if (open == 0) return;
+    for (; open != 0; open &= open - 1) {
+      double* const lane = block + std::countr_zero(open);
+      for (std::size_t j = 0; j < size(); ++j) {
+        lane[(implicit.next + j) * lane_count] =
+            factors.at(j % 2) * lane[(slots_.state + j) * lane_count];
+      }
+    }
+    open = iterate(restart_iterations);
+  }
+}
+
 void StepFunctions::advance_implicit(const Implicit& implicit, double* block, int lanes, int steps,
                                      bool with_tangent) const {
   double* const system = block + implicit.system * lane_count;
   for (int step = 0; step < steps; ++step) {
-    implicit.begin.run(block, lanes);
-    for (int i = 0; implicit.assemble.run(block, lanes) != 0 && i < most_newton_iterations; ++i) {
-      solve_lanes(system, size(), lanes);
-      implicit.update.run(block, lanes);
-    }
+    solve_implicit(implicit, block, lanes);
     if (with_tangent) {
       implicit.assemble_tangent.run(block, lanes);
       solve_lanes(system, size(), lanes);

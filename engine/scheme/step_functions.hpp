@@ -49,10 +49,12 @@ class StepFunctions {
     LaneKernel assemble_tangent;
     LaneKernel update_tangent;
     LaneKernel finish;
+    std::size_t next = 0;  // The first slots of the iterate, and of the linear system.
     std::size_t system = 0;
   };
 
   void build_implicit(const Exprs& formulas, Exprs symbols);
+  void solve_implicit(const Implicit& implicit, double* block, int lanes) const;
   void advance_implicit(const Implicit& implicit, double* block, int lanes, int steps,
                         bool with_tangent) const;
 
