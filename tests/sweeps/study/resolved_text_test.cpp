@@ -75,9 +75,9 @@ box = { y = [0, 1e20] }
 use = "esn-euler"
 parameters = { q = 1.3 }
 [schemes.other]
-use = "nsfd"
+use = "hoang-valverde"
 [sweep]
-schemes = ["euler", "slow euler", "nsfd"]
+schemes = ["euler", "slow euler", "hoang-valverde"]
 h = { from = 0.05, to = 50, count = 3, scale = "log" }
 starts = { y = [0.1, 1e-300], x = { from = 1, to = 2, count = 4 } }
 cases = [{ m1 = 1.53, m2 = 0.622 }, { m2 = 0.1 }]
@@ -114,7 +114,7 @@ TEST(ResolvedText, IncludesTheCommandLinesChanges) {
 TEST(ResolvedText, HoldsTheLibrarysTextInsteadOfItsName) {
   const std::string text = study_of(study_with_everything).resolved_text;
   EXPECT_EQ(text.find("flagship"), std::string::npos);
-  EXPECT_NE(text.find("15 / (x + 10)"), std::string::npos);
+  EXPECT_NE(text.find("a1 / (x + b1)"), std::string::npos);
 }
 
 }  // namespace
