@@ -15,10 +15,8 @@ namespace {
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(),
-      equilibria_command(),
-      orbit_command(),
-      plot_command(),
+      sweep_command(), equilibria_command(), critical_step_command(),
+      orbit_command(), accuracy_command(),   plot_command(),
   };
 }
 

@@ -9,6 +9,8 @@ namespace dyncheck {
 [[nodiscard]] Command sweep_command();
 [[nodiscard]] Command plot_command();
 [[nodiscard]] Command equilibria_command();
+[[nodiscard]] Command critical_step_command();
 [[nodiscard]] Command orbit_command();
+[[nodiscard]] Command accuracy_command();
 
 }  // namespace dyncheck

@@ -5,6 +5,7 @@
 
 #include "engine/expression/taylor_tail.hpp"
 #include "engine/expression/transform.hpp"
+#include "engine/scheme/patankar.hpp"
 #include "engine/scheme/scheme.hpp"
 
 namespace dyncheck {
@@ -71,6 +72,14 @@ Scheme esn_euler(const Model& model) {
           .formulas = runge_kutta(model, {{{1}}}, denominator_function(model))};
 }
 
+Scheme patankar_euler(const Model& model) {
+  return {.formulas = patankar_step(model, model.graph->symbol(Role::step))};
+}
+
+Scheme mickens(const Model& model) {
+  return {.parameters = {{"q", 1}}, .formulas = patankar_step(model, denominator_function(model))};
+}
+
 const std::vector<std::pair<GeneratedScheme, SchemeRule>>& scheme_rules() {
   static const std::vector<std::pair<GeneratedScheme, SchemeRule>> rules{
       {{"euler", "explicit Euler, order 1"}, explicit_rule({{{1}}})},
@@ -81,6 +90,10 @@ const std::vector<std::pair<GeneratedScheme, SchemeRule>>& scheme_rules() {
       {{"implicit-euler", "implicit Euler, order 1"}, theta_rule(1)},
       {{"trapezoidal", "the implicit trapezoidal rule, order 2"}, theta_rule(0.5)},
       {{"esn-euler", "Euler with the denominator (1 - exp(-q*h))/q; q = 1 unless set"}, esn_euler},
+      {{"patankar-euler", "gains explicit, losses weighted by new over old value; positive", true},
+       patankar_euler},
+      {{"mickens", "patankar-euler with the denominator (1 - exp(-q*h))/q; q = 1 unless set", true},
+       mickens},
   };
   return rules;
 }

@@ -32,6 +32,7 @@ struct Scheme {
 struct GeneratedScheme {
   std::string name;
   std::string description;
+  bool needs_orthant = false;  // It suits only a model that keeps the non-negative orthant.
 };
 [[nodiscard]] const std::vector<GeneratedScheme>& generated_schemes();
 

@@ -12,12 +12,13 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from . import style, sweep_figure
+from . import accuracy_figure, style, sweep_figure
 from .errors import InputError
 
 Request = Mapping[str, Any]
 
 FIGURES: dict[str, Callable[[Request, Sequence[Path]], Figure]] = {
+    "accuracy": accuracy_figure.draw,
     "sweep": sweep_figure.draw,
 }
 

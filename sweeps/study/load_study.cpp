@@ -9,6 +9,7 @@
 #include "sweeps/study/corners.hpp"
 #include "sweeps/study/definitions.hpp"
 #include "sweeps/study/resolved_text.hpp"
+#include "sweeps/study/scheme_checks.hpp"
 #include "sweeps/study/state_space.hpp"
 #include "sweeps/study/sweep_table.hpp"
 
@@ -194,6 +195,7 @@ Study assemble_study(StudyText text, const StudyChanges& changes) {
   for (const Entry& claim : text.claims) study.claims.push_back(read_claim(claim, study));
   check_size(study, text.model.where.file);
   warn_of_idle_axes(study);
+  check_schemes(selected, defined, study);
   study.resolved_text = write_resolved_text(study, text.model, defined);
   return study;
 }

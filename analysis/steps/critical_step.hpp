@@ -1,0 +1,42 @@
+#pragma once
+
+// The least step at which a scheme changes the stability of an equilibrium.
+
+#include <string_view>
+
+#include "analysis/equilibria/equilibria.hpp"
+#include "analysis/steps/step_equations.hpp"
+
+namespace dyncheck {
+
+struct CriticalStep {
+  enum class Status {
+    found,
+    none,             // As stable as in the ODE at every step.
+    nonhyperbolic,    // The ODE's eigenvalues give no stability to compare with.
+    not_fixed_point,  // The scheme moves the equilibrium.
+    undecided,        // The scheme has no multipliers there.
+  };
+  enum class Kind { flip, neimark_sacker, fold };
+
+  Status status = Status::none;
+  std::optional<double> step;  // If found; 0 if the stability differs however short the step.
+  std::optional<Kind> kind;    // If that step is positive.
+};
+
+[[nodiscard]] std::string_view name_of(CriticalStep::Status status);
+[[nodiscard]] std::string_view name_of(CriticalStep::Kind kind);
+
+// Looks from 1e-16 of the equilibrium's shortest time scale to 1e14 times its longest, on a grid
+// and wherever a multiplier nears the unit circle between its points.
+[[nodiscard]] CriticalStep find_critical_step(const StepEquations& scheme, Values parameters,
+                                              const Equilibrium& equilibrium);
+
+// The least value, from 0 up, of the parameter at `index` beyond which no hyperbolic equilibrium
+// has a critical step. Values are tried in powers of 2, then bisected. Empty if none does.
+[[nodiscard]] std::optional<double> least_stable_value(const StepEquations& scheme,
+                                                       std::vector<double> parameters,
+                                                       std::size_t index,
+                                                       std::span<const Equilibrium> equilibria);
+
+}  // namespace dyncheck
