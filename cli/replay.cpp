@@ -24,9 +24,9 @@ std::string orbit_command_line(const Arguments& arguments, const Study& study,
   const std::string source = arguments.text("STUDY");
   std::string line =
       "dyncheck orbit " + shell_quote((source.starts_with('-') ? "./" : "") + source);
-  const Scheme& scheme = study.schemes[orbit.scheme];
-  if (!study.model.is_map) {
-    line += fmt::format(" --scheme {} --h {}", shell_quote(scheme.name), orbit.h);
+  if (orbit.scheme && !study.model.is_map) {
+    line +=
+        fmt::format(" --scheme {} --h {}", shell_quote(study.schemes[*orbit.scheme].name), orbit.h);
   }
   line += fmt::format(" --start {}", fmt::join(orbit.start, ","));
 
@@ -42,6 +42,8 @@ std::string orbit_command_line(const Arguments& arguments, const Study& study,
     const std::string& name = study.model.parameters[i].name;
     if (study.sweeps({std::nullopt, i}) || was_set(name)) set(name, orbit.model_parameters[i]);
   }
+  if (!orbit.scheme) return line;
+  const Scheme& scheme = study.schemes[*orbit.scheme];
   for (std::size_t i = 0; i < scheme.parameters.size(); ++i) {
     const std::string& name = scheme.parameters[i].name;
     const std::string qualified = scheme.name + "." + name;

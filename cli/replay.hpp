@@ -16,7 +16,7 @@ namespace dyncheck {
 
 struct OrbitChoice {
   std::vector<double> model_parameters;
-  std::size_t scheme = 0;  // Index into Study::schemes.
+  std::optional<std::size_t> scheme = 0;  // Index into Study::schemes; empty for the reference.
   State scheme_parameters;
   double h = 1;
   State start;

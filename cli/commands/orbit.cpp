@@ -12,25 +12,34 @@ struct OrbitRequest {
   State start;
   std::optional<Trial> trial;  // Empty for the reference alone.
   std::optional<std::int64_t> steps;
+  std::optional<double> until;  // The last time in the reference's CSV file.
 };
 
 OrbitRequest read_orbit_request(const Arguments& arguments, const Study& study) {
   constexpr std::int64_t most_steps = 1'000'000'000'000;
   OrbitRequest request{.parameters = study.model_defaults(),
                        .start = to_state(arguments.numbers("--start")),
-                       .steps = arguments.integer("--steps", 0, most_steps)};
+                       .steps = arguments.integer("--steps", 0, most_steps),
+                       .until = arguments.number("--until")};
   check_start(study, request.start, {"--start"});
   if (study.model.is_map || chooses_scheme(arguments)) {
     request.trial = Trial{nullptr, study.scheme_defaults(0), chosen_step(arguments, study)};
   } else if (request.steps) {
     throw InputError({"--steps"}, "counts a scheme's steps: give --scheme and --h");
   }
+  if (request.until && (request.trial || !arguments.has("--csv"))) {
+    throw InputError({"--until"},
+                     "ends the ODE's own solution in a CSV file: give --csv, and no scheme");
+  }
+  if (request.until && *request.until <= 0)
+    throw InputError({"--until"}, "the time must be positive");
   return request;
 }
 
-void write_reference(const Problem& problem, const Setting& setting, OrbitCsv& csv) {
+void write_reference(const Problem& problem, const Setting& setting, std::optional<double> until,
+                     OrbitCsv& csv) {
   constexpr std::size_t intervals = 2000;
-  const double end = setting.references.front().time;
+  const double end = until.value_or(setting.references.front().time);
   std::vector<double> times{0};
   for (std::size_t i = 1; i <= intervals && end > 0; ++i) {
     times.push_back(end * (static_cast<double>(i) / intervals));
@@ -60,7 +69,7 @@ OrbitReport follow_orbit(const Study& study, const OrbitRequest& request,
   OrbitReport report{
       analyse_setting(problem, request.parameters, {request.start}, {hints, thorough_effort})};
   if (!request.trial) {
-    if (csv) write_reference(problem, report.setting, *csv);
+    if (csv) write_reference(problem, report.setting, request.until, *csv);
     return report;
   }
 
@@ -105,6 +114,7 @@ Command orbit_command() {
               {"--h", "H", "With --scheme: the step size"},
               {"--steps", "N", "Also give the state after exactly N steps"},
               {"--csv", "FILE", "Write n, t and the state at each step"},
+              {"--until", "T", "Without a scheme: the last time in the CSV file"},
               {"--force", "", "Replace the CSV file if it exists"},
           }),
           run_orbit};
