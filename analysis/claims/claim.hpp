@@ -1,0 +1,61 @@
+#pragma once
+
+// A claim: wherever `when` is true, `then` is true.
+
+#include <optional>
+
+#include "analysis/problem.hpp"
+#include "engine/scheme/scheme.hpp"
+
+namespace dyncheck {
+
+enum class Predicate {
+  // Of a named equilibrium.
+  exists,
+  stable,
+  unstable,
+  attracts,
+  // Of the orbit from every start.
+  consistent,
+  positive,
+  unbounded,
+  periodic,
+  // Of the scheme.
+  elementary_stable,
+};
+
+// Requires a condition of a Claim whose kind is `predicate`.
+[[nodiscard]] Predicate predicate_of(const Condition& condition);
+[[nodiscard]] bool needs_orbits(Predicate predicate);
+
+// The comparisons and predicates of a condition, from left to right.
+[[nodiscard]] std::vector<const Condition*> leaves_of(const Condition& condition);
+
+struct Claim {
+  std::string name;
+  std::string source;
+  bool expect_refuted = false;
+  std::optional<Scheme> scheme;  // Empty if it is about the ODE.
+
+  // In the parameters, the step, the state and `coordinates`. x[n+1] is its formula, or, of an
+  // implicit scheme, the symbol Role::next.
+  Condition when;
+  Condition then;
+  // For each of ProblemOptions::names, the symbols of P.x, P.y and so on; none if it uses none.
+  std::vector<Exprs> coordinates;
+  bool ranges_over_states = false;
+
+  [[nodiscard]] bool uses(Predicate predicate) const;
+};
+
+struct ClaimWording {
+  std::optional<SourceText> let;
+  std::optional<SourceText> when;
+  SourceText then;
+};
+
+// Fills in the conditions of a claim whose scheme is set. Throws InputError.
+void read_claim_conditions(Claim& claim, const ClaimWording& wording, const Model& model,
+                           std::span<const EquilibriumName> names);
+
+}  // namespace dyncheck

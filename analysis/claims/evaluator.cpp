@@ -1,0 +1,208 @@
+#include "analysis/claims/evaluator.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "engine/expression/derivative.hpp"
+
+namespace dyncheck {
+namespace {
+
+// Multiples of a comparison's rounding bound. Equilibria and implicit steps are solved for, and so
+// are less exact than a rounded number.
+constexpr double plain_rounding = 4 * std::numeric_limits<double>::epsilon();
+constexpr double solved_rounding = 1e-12;
+// This near a border, an equilibrium can be too close to another to be told from it.
+constexpr double border_width = 1e-7;
+
+}  // namespace
+
+struct ClaimEvaluator::Context {
+  const ClaimPoint& point;
+  Care care;
+  PointFacts facts;
+  std::vector<double> inputs;
+  std::vector<double> outputs;
+  std::vector<std::optional<std::size_t>> chosen;  // For each name, an equilibrium.
+  bool has_equilibria = false;
+  bool in_when = true;
+};
+
+ClaimEvaluator::ClaimEvaluator(const Problem& problem, const Claim& claim) : tools_{&problem} {
+  const Model& model = problem.model();
+  Graph& graph = *model.graph;
+  Exprs differences;
+  when_ = compile(claim.when, claim, differences);
+  std::vector<Edge> when_edges = edges_;
+  then_ = compile(claim.then, claim, differences);
+  edges_ = std::move(when_edges);
+  needs_next_state_ = std::ranges::any_of(differences, [](Expr e) { return depends_on(e, Role::next); });
+
+  const std::size_t parameters = model.parameters.size() + (claim.scheme ? claim.scheme->parameters.size() : 0);
+  Exprs inputs = concatenate({graph.symbols(Role::parameter, parameters), graph.symbols(Role::step, 1),
+                              graph.symbols(Role::state, model.size()), graph.symbols(Role::next, model.size())});
+  for (std::size_t name = 0; name < claim.coordinates.size(); ++name) {
+    if (claim.coordinates[name].empty()) continue;
+    coordinates_.push_back(name);
+    if (std::ranges::count(names_, name) == 0) names_.push_back(name);
+    inputs = concatenate({inputs, claim.coordinates[name]});
+  }
+  is_algebraic_ = is_algebraic_ && names_.empty();
+  program_ = Program(inputs, concatenate({differences, rounding_bounds(differences)}));
+
+  if (claim.scheme && (!is_algebraic_ || needs_next_state_)) tools_.scheme.emplace(problem, *claim.scheme);
+  if (claim.scheme && claim.uses(Predicate::elementary_stable)) {
+    tools_.fixed_points.emplace(fixed_point_model(model, *claim.scheme),
+                                ProblemOptions{problem.options().domain, problem.options().box});
+  }
+}
+
+ClaimEvaluator::Test ClaimEvaluator::compile(const Condition& condition, const Claim& claim, Exprs& differences) {
+  Test test{condition.kind};
+  for (const Condition& part : condition.parts) {
+    test.parts.push_back(compile(part, claim, differences));
+    test.is_costly = test.is_costly || test.parts.back().is_costly;
+  }
+  // Orbits come last, when a comparison may have settled the matter.
+  std::ranges::stable_sort(test.parts, {}, &Test::is_costly);
+
+  if (condition.kind == Condition::Kind::predicate) {
+    test.predicate = predicate_of(condition);
+    test.is_costly = test.predicate >= Predicate::attracts;
+    is_algebraic_ = false;
+    const auto& names = tools_.problem->options().names;
+    test.index = std::ranges::find(names, condition.subject, &EquilibriumName::name) - names.begin();
+    if (test.index < names.size() && std::ranges::count(names_, test.index) == 0) names_.push_back(test.index);
+  } else if (condition.kind <= Condition::Kind::equal) {
+    test.index = differences.size();
+    differences.push_back(apply(Op::sub, condition.right, condition.left));
+    test.uses_coordinates = depends_on(differences.back(), Role::scratch);
+    edges_.push_back({test.index, condition.kind == Condition::Kind::equal});
+  }
+  return test;
+}
+
+Judgement ClaimEvaluator::compare(const Test& test, const Context& context) const {
+  if (test.uses_coordinates && !context.has_equilibria) return {Truth::unknown, 1, 1e300};
+  const double difference = context.outputs[test.index];
+  const double bound = context.outputs[context.outputs.size() / 2 + test.index];
+  if (!std::isfinite(difference) || !std::isfinite(bound)) return {};
+
+  const double rounding = (test.uses_coordinates || needs_next_state_ ? solved_rounding : plain_rounding) * bound;
+  const bool is_equality = test.kind == Condition::Kind::equal;
+  const double gap = is_equality ? -std::abs(difference) : difference;
+  Judgement result{gap > 0 ? Truth::yes : Truth::no, bound > 0 ? gap / bound : 0, gap};
+  if (std::abs(difference) < 1e-290 && bound < 1e-290) {  // Exactly 0, unless it underflowed.
+    const Mishaps mishaps = find_mishaps(program_, context.inputs);
+    result.truth = test.kind != Condition::Kind::less          ? Truth::yes
+                   : mishaps.underflow || mishaps.overflow ? Truth::unknown
+                                                               : Truth::no;
+  } else if (std::abs(difference) <= rounding) {
+    result.truth = test.kind == Condition::Kind::less ? Truth::unknown : Truth::yes;
+  } else if (std::abs(difference) <= (context.care == Care::recheck ? 16 : 8) * rounding ||
+             (!is_algebraic_ && std::abs(difference) <= border_width * bound)) {
+    result.truth = Truth::unknown;
+  }
+  return result;
+}
+
+Judgement ClaimEvaluator::judge(const Test& test, Context& context) const {
+  switch (test.kind) {
+    case Condition::Kind::negation:
+      return negated(judge(test.parts.front(), context));
+    case Condition::Kind::all:
+    case Condition::Kind::any: {
+      const bool all = test.kind == Condition::Kind::all;
+      Judgement whole = Judgement::of(all);
+      for (const Test& part : test.parts) {
+        if (part.is_costly && whole.truth == (all ? Truth::no : Truth::yes)) break;
+        whole = all ? both(whole, judge(part, context)) : either(whole, judge(part, context));
+      }
+      return whole;
+    }
+    case Condition::Kind::predicate:
+      if (!context.has_equilibria) return {Truth::unknown, 1, 1e300};
+      return context.facts.judge(test.predicate, test.index < context.chosen.size() ? context.chosen[test.index] : std::nullopt);
+    default:
+      return compare(test, context);
+  }
+}
+
+void ClaimEvaluator::load_inputs(Context& context) const {
+  const ClaimPoint& point = context.point;
+  const std::size_t n = tools_.problem->size();
+  std::vector<double>& inputs = context.inputs;
+  inputs = point.parameters;
+  inputs.insert(inputs.end(), point.scheme_parameters.begin(), point.scheme_parameters.end());
+  inputs.push_back(point.h);
+  const std::size_t total = inputs.size() + (2 + coordinates_.size()) * n;
+  inputs.insert(inputs.end(), point.state.begin(), point.state.end());
+  if (needs_next_state_) std::ranges::copy(context.facts.next_state(), std::back_inserter(inputs));
+  inputs.resize(total, 1);
+  context.outputs = program_(inputs);
+}
+
+// Takes the choice-th way to give each name one equilibrium. False if there is no such way.
+bool ClaimEvaluator::choose_equilibria(Context& context, std::size_t choice) const {
+  context.has_equilibria = true;
+  context.chosen.assign(tools_.problem->options().names.size(), std::nullopt);
+  for (const std::size_t name : names_) {
+    const std::vector<std::size_t> bearers = context.facts.bearers(name);
+    if (bearers.empty()) continue;
+    context.chosen[name] = bearers[choice % bearers.size()];
+    choice /= bearers.size();
+  }
+  if (choice > 0) return false;
+  auto place = context.inputs.end() - static_cast<long>(coordinates_.size() * tools_.problem->size());
+  for (const std::size_t name : coordinates_) {
+    const std::optional<std::size_t> index = context.chosen[name];
+    if (!index) return false;
+    place = std::ranges::copy(context.facts.equilibria().points[*index].state, place).out;
+  }
+  if (!coordinates_.empty()) context.outputs = program_(context.inputs);
+  return true;
+}
+
+Evaluation ClaimEvaluator::evaluate(const ClaimPoint& point, Care care, const Equilibria* known) const {
+  Context context{point, care, PointFacts(tools_, point, care, known)};
+  load_inputs(context);
+  Evaluation worst;
+  // Much of `when` can be ruled out before any equilibrium is looked for.
+  if (const Judgement early = judge(when_, context); known == nullptr && early.truth == Truth::no) {
+    worst.when = early;
+  } else {
+    for (std::size_t choice = 0; choose_equilibria(context, choice); ++choice) {
+      Evaluation one{.when = judge(when_, context), .in_scope = true};
+      if (one.when.truth == Truth::yes && known == nullptr) one.then = judge(then_, context);
+      const auto rank = [](const Evaluation& e) {
+        return std::tuple(e.in_scope, e.when.truth, negated(e.then).truth, -e.then.margin, e.when.margin);
+      };
+      if (rank(one) <= rank(worst)) continue;
+      worst = one;
+      worst.culprit = context.facts.culprit();
+      if (worst.culprit.state.empty() && !coordinates_.empty()) {
+        worst.culprit.state = context.facts.equilibria().points[context.chosen[coordinates_.front()].value_or(0)].state;
+      }
+    }
+  }
+  worst.work = context.facts.work() + 0.3 + 0.003 * static_cast<double>(program_.instructions().size());
+  return worst;
+}
+
+Evaluation ClaimEvaluator::evaluate(const ClaimPoint& point, Care care) const {
+  return evaluate(point, care, nullptr);
+}
+
+Evaluation ClaimEvaluator::evaluate_when(const ClaimPoint& point, const Equilibria& equilibria) const {
+  return evaluate(point, Care::search, &equilibria);
+}
+
+double ClaimEvaluator::difference(const ClaimPoint& point, std::size_t comparison, double& work) const {
+  Context context{point, Care::search, PointFacts(tools_, point, Care::search)};
+  load_inputs(context);
+  const bool in_scope = std::ranges::count(solved_comparisons_, comparison) == 0 || choose_equilibria(context, 0);
+  work += context.facts.work() + 0.5;
+  return in_scope ? context.outputs[comparison] : std::numeric_limits<double>::quiet_NaN();
+}
+
+}  // namespace dyncheck

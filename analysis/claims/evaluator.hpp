@@ -1,0 +1,69 @@
+#pragma once
+
+// Judges one claim at one point. Made on one thread; after that, any thread may use it.
+
+#include "analysis/claims/point_facts.hpp"
+#include "engine/expression/program.hpp"
+
+namespace dyncheck {
+
+struct Evaluation {
+  Judgement when{Truth::no, -1, -1e300};
+  Judgement then;  // Only where `when` is true.
+  bool in_scope = false;  // False where an equilibrium whose coordinates it uses does not exist.
+  Culprit culprit;
+  double work = 0;
+
+  [[nodiscard]] bool violated() const { return when.truth == Truth::yes && then.truth == Truth::no; }
+};
+
+class ClaimEvaluator {
+ public:
+  // The problem must outlive it.
+  ClaimEvaluator(const Problem& problem, const Claim& claim);
+
+  // Where several equilibria meet one name, this is the worst of them.
+  [[nodiscard]] Evaluation evaluate(const ClaimPoint& point, Care care) const;
+  // `when` alone, with equilibria that are already known.
+  [[nodiscard]] Evaluation evaluate_when(const ClaimPoint& point, const Equilibria& equilibria) const;
+
+  // The comparisons in `when`, on whose edges a search can put a point.
+  struct Edge {
+    std::size_t comparison;
+    bool is_equality;
+  };
+  [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
+  // Right side minus left; NaN outside the claim. Adds to `work`.
+  [[nodiscard]] double difference(const ClaimPoint& point, std::size_t comparison, double& work) const;
+
+ private:
+  // A Condition with its names looked up.
+  struct Test {
+    Condition::Kind kind;
+    std::vector<Test> parts;
+    std::size_t index = 0;  // Of the comparison, or of the equilibrium's name.
+    Predicate predicate = Predicate::exists;
+    bool uses_coordinates = false;
+    bool is_costly = false;
+  };
+  struct Context;
+
+  Test compile(const Condition& condition, const Claim& claim, Exprs& differences);
+  [[nodiscard]] Evaluation evaluate(const ClaimPoint& point, Care care, const Equilibria* known) const;
+  void load_inputs(Context& context) const;
+  [[nodiscard]] bool choose_equilibria(Context& context, std::size_t choice) const;
+  [[nodiscard]] Judgement judge(const Test& test, Context& context) const;
+  [[nodiscard]] Judgement compare(const Test& test, const Context& context) const;
+
+  ClaimTools tools_;
+  Test when_;
+  Test then_;
+  std::vector<Edge> edges_;
+  std::vector<std::size_t> names_;        // Of every equilibrium that it mentions.
+  std::vector<std::size_t> coordinates_;  // Of those whose coordinates it uses.
+  bool needs_next_state_ = false;
+  bool is_algebraic_ = true;
+  Program program_;  // Each comparison's difference, then the bounds of their rounding errors.
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,200 @@
+#include "analysis/claims/point_facts.hpp"
+
+#include "analysis/equilibria/roots.hpp"
+#include "analysis/equilibria/search.hpp"
+#include "analysis/limits/limit.hpp"
+
+namespace dyncheck {
+namespace {
+
+constexpr std::int64_t search_steps = 1 << 18;
+
+Judgement ode_stability(const Equilibrium& point, bool is_map) {
+  double fastest = 0;
+  for (const Complex value : point.eigenvalues) fastest = std::max(fastest, modulus(value));
+  const double margin = std::clamp(-point.growth_rate / (is_map ? 1 : fastest), -1.0, 1.0);
+  if (point.stability == Stability::nonhyperbolic) return {};
+  return {point.stability == Stability::stable ? Truth::yes : Truth::no, margin, -point.growth_rate};
+}
+
+}  // namespace
+
+PointFacts::PointFacts(const ClaimTools& tools, const ClaimPoint& point, Care care, const Equilibria* known)
+    : tools_(tools), point_(point), care_(care), has_equilibria_(known != nullptr) {
+  if (known == nullptr) return;
+  setting_.parameters = point.parameters;
+  setting_.equilibria = *known;
+}
+
+const Equilibria& PointFacts::equilibria() {
+  if (!std::exchange(has_equilibria_, true)) {
+    const int effort = care_ == Care::recheck ? thorough_effort : 1;
+    const auto hints = std::span(point_.starts).first(std::min<std::size_t>(point_.starts.size(), 4));
+    setting_.parameters = point_.parameters;
+    setting_.equilibria = find_equilibria(*tools_.problem, point_.parameters, {hints, effort});
+    work_ += 6.0 * effort * std::pow(static_cast<double>(tools_.problem->size()), 3);
+  }
+  return setting_.equilibria;
+}
+
+std::vector<std::size_t> PointFacts::bearers(std::size_t name) {
+  const std::vector<Equilibrium>& points = equilibria().points;
+  std::vector<std::size_t> found;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    // An equilibrium carries the first name that it meets, but may meet later ones too.
+    if (points[i].name == name || (points[i].name && points[i].name < name &&
+                                   Field(*tools_.problem, point_.parameters).name_of(points[i].state, name) == name)) {
+      found.push_back(i);
+    }
+  }
+  return found;
+}
+
+Trial PointFacts::trial() const {
+  return {&setting_, point_.scheme_parameters, point_.h,
+          care_ == Care::search ? std::optional(search_steps) : std::nullopt};
+}
+
+State PointFacts::next_state() {
+  setting_.parameters = point_.parameters;
+  State next;
+  work_ += 3;
+  if (trace_orbit(tools_.scheme.value(), trial(), point_.state, 1, [&next](const State& state) { next = state; }) == 0) {
+    next.assign(next.size(), std::numeric_limits<double>::quiet_NaN());
+  }
+  return next;
+}
+
+Judgement PointFacts::stability(std::size_t index) {
+  const Equilibrium& point = equilibria().points[index];
+  const bool is_map = tools_.problem->model().is_map;
+  if (!tools_.scheme || is_map) return ode_stability(point, is_map);
+
+  const auto values = multipliers(*tools_.scheme, trial(), point.state);
+  double spread = 0;
+  for (const Complex value : values) spread = std::max(spread, modulus(value - 1.0));
+  const double decay = 1 - modulus(values.front());
+  work_ += 2;
+  // Rounding moves a double multiplier by the square root of its own size.
+  const bool double_root = values.size() > 1 && modulus(values[0] - values[1]) < 1e-6 * spread;
+  const double noise = 1e-13 + (double_root ? 1e-7 : care_ == Care::recheck ? 1e-9 : 1e-10) * spread;
+  if (!(std::abs(decay) > noise)) return {};
+  return {decay > 0 ? Truth::yes : Truth::no, decay / spread, decay};
+}
+
+Judgement PointFacts::elementary_stability() {
+  const Problem& problem = *tools_.problem;
+  std::vector<State> hints = point_.starts;
+  Judgement whole = Judgement::of(true);
+  for (std::size_t i = 0; i < equilibria().points.size(); ++i) {
+    const Equilibrium& point = equilibria().points[i];
+    hints.push_back(point.state);
+    State image;
+    trace_orbit(tools_.scheme.value(), trial(), point.state, 1, [&image](const State& state) { image = state; });
+    const Judgement stable = stability(i);
+    Judgement kept = point.stability == Stability::stable ? stable : negated(stable);
+    // Linear stability says nothing of a nonhyperbolic equilibrium, so there is nothing to keep.
+    if (point.stability == Stability::nonhyperbolic) kept = Judgement::of(true);
+    const double radius = modulus(multipliers(*tools_.scheme, trial(), point.state).front());
+    if (relative_gap(point.state, image, typical_scale(problem, hints)) > 1e-7 * (1 + radius)) kept = Judgement::of(false);
+    if (kept.truth == Truth::no) culprit_ = {point.state};
+    whole = both(whole, kept);
+  }
+  if (whole.truth == Truth::no) return whole;
+
+  std::vector<double> parameters = point_.parameters;
+  parameters.insert(parameters.end(), point_.scheme_parameters.begin(), point_.scheme_parameters.end());
+  parameters.push_back(point_.h);
+  const Field field(problem, point_.parameters);
+  RootFinder finder(field, typical_scale(problem, hints));
+  const int effort = care_ == Care::recheck ? thorough_effort : 1;
+  work_ += 10.0 * effort * std::pow(static_cast<double>(problem.size()), 3);
+  for (const Equilibrium& fixed : find_equilibria(tools_.fixed_points.value(), parameters, {hints, effort}).points) {
+    // Far out, a step can be lost in rounding without the point being fixed.
+    const bool is_sharp = fixed.stability != Stability::nonhyperbolic;
+    if (!is_sharp || finder.refine(fixed.state, 1e-4)) continue;
+    culprit_ = {fixed.state};
+    return Judgement::of(false);
+  }
+  return whole;
+}
+
+void PointFacts::follow_orbits(bool with_references) {
+  const Problem& problem = *tools_.problem;
+  with_references = with_references || !tools_.scheme;
+  if (!fates_.empty() && (has_references_ || !with_references)) return;
+  has_references_ = with_references;
+  setting_.starts = point_.starts;
+  if (!point_.searched_start.empty()) setting_.starts.push_back(point_.searched_start);
+  setting_.references.assign(setting_.starts.size(), {});
+  if (std::ignore = equilibria(); with_references) add_references(problem, setting_);
+
+  fates_.clear();
+  for (const Reference& reference : setting_.references) {
+    work_ += 0.3 * static_cast<double>(reference.steps);
+    fates_.push_back({reference.behaviour, Verdict::undecided, reference.negative, reference.attractor});
+  }
+  if (!tools_.scheme) return;
+  const Trial one = trial();
+  const TrialResults results = run_trials(problem, *tools_.scheme, {&one, 1});
+  std::int64_t longest = 0;
+  for (std::size_t i = 0; i < fates_.size(); ++i) {
+    const Outcome& outcome = results.outcomes[i];
+    fates_[i] = {outcome.behaviour, outcome.verdict, outcome.negative, outcome.attractor};
+    if (outcome.behaviour == Behaviour::equilibrium && !outcome.attractor) {
+      fates_[i].attractor = add_equilibrium(problem, setting_.parameters, setting_.equilibria, outcome.final_state);
+    }
+    longest = std::max(longest, outcome.steps);
+  }
+  work_ += 20 + 0.03 * static_cast<double>(longest);
+}
+
+Judgement PointFacts::judge_orbits(Predicate predicate, std::size_t subject) {
+  follow_orbits(predicate == Predicate::consistent);
+  const bool attracts = predicate == Predicate::attracts;
+  Judgement whole = Judgement::of(true);
+  if (attracts) {  // An equilibrium that is barely stable is the likeliest to have rivals.
+    whole.margin = std::max(0.0, stability(subject).margin);
+  }
+  bool counted = false;
+  for (std::size_t i = 0; i < (attracts ? fates_.size() : point_.starts.size()); ++i) {
+    const State& start = setting_.starts[i];
+    if (attracts && !point_.own_starts) {
+      const bool on_face = tools_.problem->nonnegative() && std::ranges::count(start, 0.0) > 0;
+      if (on_face) continue;
+    }
+    counted = true;
+    const Fate& fate = fates_[i];
+    bool known = fate.behaviour != Behaviour::undecided;
+    bool holds = attracts && fate.attractor == subject;
+    if (predicate == Predicate::unbounded) holds = fate.behaviour == Behaviour::unbounded;
+    if (predicate == Predicate::periodic) holds = fate.behaviour == Behaviour::periodic;
+    if (predicate == Predicate::positive) {
+      known = fate.negative || fate.behaviour != Behaviour::undefined;
+      holds = !fate.negative;
+    }
+    if (predicate == Predicate::consistent) {
+      known = fate.verdict != Verdict::undecided;
+      holds = fate.verdict == Verdict::consistent;
+    }
+    if (known && !holds) {
+      culprit_ = {start, true};
+      return Judgement::of(false);
+    }
+    if (!known) whole.truth = Truth::unknown;
+    if (culprit_.state.empty()) culprit_ = {start, true};  // Of `not periodic`, say.
+  }
+  return counted ? whole : Judgement{};
+}
+
+Judgement PointFacts::judge(Predicate predicate, std::optional<std::size_t> subject) {
+  if (predicate == Predicate::elementary_stable) return elementary_stability();
+  if (predicate > Predicate::attracts) return judge_orbits(predicate, 0);
+  if (!subject) return care_ == Care::recheck && !equilibria().thorough ? Judgement{} : Judgement::of(false);
+  if (predicate == Predicate::attracts) return judge_orbits(predicate, *subject);
+  culprit_ = {equilibria().points[*subject].state};
+  if (predicate == Predicate::exists) return Judgement::of(true);
+  return predicate == Predicate::stable ? stability(*subject) : negated(stability(*subject));
+}
+
+}  // namespace dyncheck

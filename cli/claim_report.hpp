@@ -1,0 +1,43 @@
+#pragma once
+
+// What the commands that check claims share.
+
+#include "cli/json.hpp"
+#include "sweeps/result/output_file.hpp"
+#include "sweeps/verify/verify.hpp"
+
+namespace dyncheck {
+
+[[nodiscard]] std::vector<Option> with_claim_options(std::vector<Option> own);
+
+// Those that --claim and --scheme leave. Throws InputError if there is none.
+[[nodiscard]] std::vector<BoundClaim> chosen_claims(const Arguments& arguments, const Study& study);
+
+struct ClaimResult {
+  const BoundClaim* bound;
+  ClaimStatus status;
+  std::string evidence;  // A few words, such as "1,200 points".
+  std::optional<Counterexample> counterexample;
+  Json extra;  // Keys for --json.
+  bool as_expected;
+};
+
+// Claims the --junit file before the work starts, and writes everything after it.
+class ClaimReport {
+ public:
+  ClaimReport(const Arguments& arguments, const Study& study);
+
+  [[nodiscard]] ExitStatus finish(std::span<const ClaimResult> results);
+
+ private:
+  [[nodiscard]] std::string details(const ClaimResult& result) const;
+  [[nodiscard]] Json to_json(const ClaimResult& result) const;
+  [[nodiscard]] std::string replay(const BoundClaim& bound, const Counterexample& example) const;
+  void print_table(std::span<const ClaimResult> results) const;
+
+  const Arguments& arguments_;
+  const Study& study_;
+  std::optional<OutputFile> junit_;
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,246 @@
+#include "sweeps/verify/counterexample_search.hpp"
+
+#include <fmt/core.h>
+
+#include <random>
+
+#include "sweeps/study/binding.hpp"
+#include "sweeps/verify/edges.hpp"
+
+namespace dyncheck {
+namespace {
+
+// In the units of Evaluation::work, and in points.
+struct PhaseBudget {
+  double work;
+  std::size_t points;
+};
+constexpr PhaseBudget grid_budget{1.2e6, 1'000'000};
+constexpr PhaseBudget spread_budget{4e5, 60'000};
+constexpr PhaseBudget edge_budget{1.5e5, 1'500};
+constexpr PhaseBudget descent_budget{2e4, 800};  // Of each descent.
+constexpr std::size_t descents = 6;              // Along each of the two measures.
+constexpr int most_failed_rechecks = 40;
+
+double rounded(double value, int digits) { return parse_number(fmt::format("{:.{}g}", value, digits), {}); }
+
+// Lower is nearer a violation. Points outside `when` come after all that are inside.
+using Closeness = std::pair<bool, double>;
+
+Closeness closeness(const Evaluation& evaluation, double Judgement::*measure) {
+  if (evaluation.when.truth != Truth::yes) return {true, -(evaluation.when.*measure)};
+  return {false, evaluation.then.truth == Truth::unknown ? 1e301 : evaluation.then.*measure};
+}
+
+constexpr std::array<double Judgement::*, 2> search_measures{&Judgement::margin, &Judgement::gap};
+
+class CounterexampleSearch {
+ public:
+  CounterexampleSearch(const ClaimEvaluator& evaluator, const Sampler& sampler)
+      : evaluator_(evaluator), sampler_(sampler), dimensions_(sampler.dimensions()) {}
+
+  Verification run() {
+    const double nodes = sampler_.grid_size();
+    const std::size_t tried = repeat(grid_budget, [&](std::size_t i) {
+      visit(sampler_.grid_point(i));
+      return static_cast<double>(i + 1) < nodes;
+    });
+    if (!found()) result_.grid_share = std::min(1.0, static_cast<double>(tried) / nodes);
+    if (!dimensions_.empty()) {
+      repeat(spread_budget, [&](std::size_t i) {
+        visit(on_equalities(sampler_.spread_point(i), i));
+        return true;
+      });
+    }
+    // Edges and descents seek out the hard points, so they say nothing of how many are hard.
+    const bool mostly_known = 9 * result_.unknown <= result_.checked ||
+                              (evaluator_.is_algebraic() && result_.unknown <= result_.checked);
+    if (!dimensions_.empty()) {
+      repeat(edge_budget, [&](std::size_t i) { return walk_edge(i); });
+      for (std::size_t k = 0; k < search_measures.size(); ++k) {
+        for (const auto& seed : std::vector(closest_.at(k))) descend(seed.second, search_measures.at(k));
+      }
+    }
+    if (found()) {
+      result_.status = ClaimStatus::refuted;
+    } else if (result_.checked + result_.unknown == 0) {
+      result_.status = when_unknown_ > when_false_ ? ClaimStatus::undecided : ClaimStatus::vacuous;
+    } else if (mostly_known && result_.checked > 0 && failed_rechecks_ < most_failed_rechecks) {
+      result_.status = ClaimStatus::holds;
+    }
+    return result_;
+  }
+
+ private:
+  [[nodiscard]] bool found() const { return result_.counterexample.has_value(); }
+
+  // Returns how often `step` ran. It ends the phase by returning false.
+  std::size_t repeat(PhaseBudget budget, const std::function<bool(std::size_t)>& step) {
+    const double end = work_ + budget.work;
+    constexpr std::size_t least_points = 24;
+    std::size_t count = 0;
+    while (!found() && count < budget.points && (work_ < end || count < least_points)) {
+      if (!step(count++)) break;
+    }
+    return count;
+  }
+
+  Evaluation evaluate(const Sample& sample, Care care) {
+    Evaluation evaluation = evaluator_.evaluate(sampler_.point_of(sample), care);
+    work_ += evaluation.work;
+    return evaluation;
+  }
+
+  Evaluation visit(const Sample& sample) {
+    Evaluation evaluation = evaluate(sample, Care::search);
+    if (evaluation.violated() && !found()) {
+      const double work = work_;
+      if (failed_rechecks_ < most_failed_rechecks) evaluation = evaluate(sample, Care::recheck);
+      work_ = work;
+      if (failed_rechecks_ >= most_failed_rechecks || !evaluation.violated()) {
+        failed_rechecks_ += evaluation.when.truth == Truth::yes && evaluation.then.truth == Truth::unknown && !evaluator_.is_algebraic() ? 1 : 0;
+        if (evaluation.violated()) evaluation.then = {};
+      } else {
+        keep_rounded(sample, evaluation);
+      }
+    }
+    if (evaluation.when.truth == Truth::yes) {
+      ++(evaluation.then.truth == Truth::unknown ? result_.unknown : result_.checked);
+      remember(inside_, sample);
+    } else {
+      ++(evaluation.when.truth == Truth::no ? when_false_ : when_unknown_);
+      remember(outside_, sample);
+    }
+    for (std::size_t k = 0; k < search_measures.size(); ++k) {
+      auto& list = closest_.at(k);
+      const Closeness score = closeness(evaluation, search_measures.at(k));
+      const auto place = std::ranges::lower_bound(list, score, {}, &Seed::first);
+      if (place - list.begin() >= static_cast<long>(descents) || (place != list.end() && place->first == score)) continue;
+      list.insert(place, {score, sample});
+      list.resize(std::min(list.size(), descents));
+    }
+    return evaluation;
+  }
+
+  void remember(std::vector<Sample>& pool, const Sample& sample) {
+    constexpr std::size_t capacity = 128;
+    if (pool.size() < capacity) {
+      pool.push_back(sample);
+    } else if (random_() % 16 == 0) {
+      pool[random_() % capacity] = sample;
+    }
+  }
+
+  // All coordinates together first, which keeps ties such as e = d; then each as far as it goes.
+  void keep_rounded(Sample sample, Evaluation evaluation) {
+    const auto accept = [&](std::size_t first, std::size_t last, int digits) {
+      Sample trial = sample;
+      for (std::size_t d = first; d < last; ++d) {
+        const double value = rounded(sample.coordinates[d], digits);
+        if (dimensions_[d].contains(value)) trial.coordinates[d] = value;
+      }
+      if (trial.coordinates == sample.coordinates || !evaluate(trial, Care::search).violated()) return false;
+      const Evaluation again = evaluate(trial, Care::recheck);
+      if (!again.violated()) return false;
+      sample = trial;
+      evaluation = again;
+      return true;
+    };
+    int digits = 1;
+    while (digits < 16 && !accept(0, dimensions_.size(), digits)) ++digits;
+    for (std::size_t d = 0; d < dimensions_.size(); ++d) {
+      for (int fewer = 1; fewer < std::min(digits, 12) && !accept(d, d + 1, fewer);) ++fewer;
+    }
+    result_.counterexample = {sampler_.point_of(sample), evaluation.culprit};
+  }
+
+  // No sample meets an equality by chance. One in four is left alone, for equalities under `or`.
+  Sample on_equalities(Sample sample, std::size_t turn) {
+    for (const ClaimEvaluator::Edge& edge : evaluator_.edges()) {
+      if (!edge.is_equality || turn % 4 == 3) continue;
+      move_to_edge(evaluator_, sampler_, sample, edge.comparison, random_() % dimensions_.size(), work_);
+    }
+    return sample;
+  }
+
+  // On the edge of one comparison and just beside it; or, since predicates have edges too, by
+  // bisection between a point inside `when` and one outside.
+  bool walk_edge(std::size_t turn) {
+    const auto& edges = evaluator_.edges();
+    const bool can_bisect = !inside_.empty() && !outside_.empty();
+    if (can_bisect && (edges.empty() || turn % 8 == 7)) {
+      bisect(inside_[random_() % inside_.size()], outside_[random_() % outside_.size()]);
+      return true;
+    }
+    if (edges.empty()) return false;
+    Sample sample = inside_.empty() || turn % 2 == 1 ? sampler_.spread_point(random_() % 1'000'000) : inside_[random_() % inside_.size()];
+    std::optional<std::size_t> moved;
+    for (std::size_t count = turn % 3 == 2 ? 2 : 1; count > 0; --count) {  // Two edges make a corner.
+      moved = move_to_edge(evaluator_, sampler_, sample, edges[random_() % edges.size()].comparison, random_() % dimensions_.size(), work_);
+    }
+    if (!moved) return true;
+    visit(sample);
+    const Dimension& dimension = dimensions_[*moved];
+    const double unit = dimension.unit_of(sample.coordinates[*moved]);
+    const double offset = std::pow(10.0, -2.0 - static_cast<double>(turn % (evaluator_.is_algebraic() ? 11 : 3)));
+    for (const double side : {-offset, offset}) {
+      sample.coordinates[*moved] = dimension.at(unit + side);
+      visit(sample);
+    }
+    return true;
+  }
+
+  void bisect(Sample inside, Sample outside) {
+    for (int pass = 0; pass < 12 && !found(); ++pass) {
+      Sample middle = inside;
+      for (std::size_t d = 0; d < dimensions_.size(); ++d) {
+        middle.coordinates[d] = std::midpoint(inside.coordinates[d], outside.coordinates[d]);
+      }
+      (visit(middle).when.truth == Truth::yes ? inside : outside) = middle;
+    }
+  }
+
+  // A (1+1) evolution strategy: it needs no derivative, and crosses the kinks of `and` and `or`.
+  void descend(Sample best, double Judgement::*measure) {
+    if (found()) return;
+    Closeness score = closeness(evaluate(best, Care::search), measure);
+    double stride = 0.05;
+    repeat(descent_budget, [&](std::size_t turn) {
+      Sample trial = best;
+      const std::size_t only = random_() % dimensions_.size();
+      for (std::size_t d = 0; d < dimensions_.size(); ++d) {
+        if (turn % 2 == 0 && d != only) continue;
+        const double shift = stride * (static_cast<double>(random_() % 2001) / 1000 - 1);
+        trial.coordinates[d] = dimensions_[d].at(dimensions_[d].unit_of(best.coordinates[d]) + shift);
+      }
+      trial = on_equalities(trial, 0);
+      const Closeness reached = closeness(visit(trial), measure);
+      stride = std::min(0.3, stride * (reached < score ? 2 : 0.86));
+      if (reached <= score) std::tie(score, best) = std::pair(reached, trial);
+      return stride > 1e-15;
+    });
+  }
+
+  using Seed = std::pair<Closeness, Sample>;
+
+  const ClaimEvaluator& evaluator_;
+  const Sampler& sampler_;
+  const std::vector<Dimension>& dimensions_;
+  Verification result_;
+  double work_ = 0;
+  std::int64_t when_false_ = 0;
+  std::int64_t when_unknown_ = 0;
+  int failed_rechecks_ = 0;
+  std::vector<Sample> inside_;
+  std::vector<Sample> outside_;
+  std::array<std::vector<Seed>, search_measures.size()> closest_;
+  std::mt19937_64 random_;  // NOLINT(cert-msc*): the same search in every run.
+};
+
+}  // namespace
+
+Verification search_for_counterexample(const ClaimEvaluator& evaluator, const Sampler& sampler) {
+  return CounterexampleSearch(evaluator, sampler).run();
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,33 @@
+#pragma once
+
+// Looks for a counterexample to each claim. The search is the same in every run.
+
+#include <functional>
+
+#include "analysis/claims/evaluator.hpp"
+#include "sweeps/study/study.hpp"
+
+namespace dyncheck {
+
+enum class ClaimStatus { holds, refuted, vacuous, undecided, proved };
+
+[[nodiscard]] std::string_view name_of(ClaimStatus status);
+
+struct Counterexample {
+  ClaimPoint point;
+  Culprit culprit;
+};
+
+struct Verification {
+  ClaimStatus status = ClaimStatus::undecided;
+  std::int64_t checked = 0;  // Points at which `when` was true and `then` was decided.
+  std::int64_t unknown = 0;  // Points at which `when` was true and `then` was not.
+  double grid_share = 1;     // Of the grid's nodes that were tried.
+  std::optional<Counterexample> counterexample;
+};
+
+// Claims run side by side on OpenMP's threads. `progress` hears how many are done.
+[[nodiscard]] std::vector<Verification> verify_claims(const Study& study, std::span<const BoundClaim> claims,
+                                                      const std::function<void(std::size_t)>& progress = {});
+
+}  // namespace dyncheck
