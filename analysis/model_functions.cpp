@@ -126,13 +126,13 @@ Mishaps Field::mishaps(const State& state) const {
   return find_mishaps(functions_->written_, with_parameters(state));
 }
 
-std::optional<std::size_t> Field::name_of(const State& state) const {
+std::optional<std::size_t> Field::name_of(const State& state, std::size_t first) const {
   const std::vector<EquilibriumName>& names = problem_->options().names;
   if (names.empty()) return std::nullopt;
   const std::vector<double> sides = functions_->name_sides_(with_parameters(state));
   const double* next_side = sides.data();
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (name_condition_holds(names[i].condition, next_side)) return i;
+    if (name_condition_holds(names[i].condition, next_side) && i >= first) return i;
   }
   return std::nullopt;
 }

@@ -16,7 +16,11 @@ struct Setting {
   std::vector<Reference> references;  // One per start.
 };
 
-// Finds the equilibria and follows the references; a limit that the search missed is added.
+// Follows the references from the setting's starts. A limit that the search missed is added to its
+// equilibria.
+void add_references(const Problem& problem, Setting& setting);
+
+// Finds the equilibria, and adds the references.
 [[nodiscard]] Setting analyse_setting(const Problem& problem, std::vector<double> parameters,
                                       std::vector<State> starts, const SearchOptions& search);
 

@@ -35,6 +35,7 @@ struct Claim {
   std::string name;
   std::string source;
   bool expect_refuted = false;
+  bool has_own_starts = false;
   std::optional<Scheme> scheme;  // Empty if it is about the ODE.
 
   // In the parameters, the step, the state and `coordinates`. x[n+1] is its formula, or, of an

@@ -25,7 +25,6 @@ struct ClaimEvaluator::Context {
   std::vector<double> outputs;
   std::vector<std::optional<std::size_t>> chosen;  // For each name, an equilibrium.
   bool has_equilibria = false;
-  bool in_when = true;
 };
 
 ClaimEvaluator::ClaimEvaluator(const Problem& problem, const Claim& claim) : tools_{&problem} {
@@ -36,11 +35,14 @@ ClaimEvaluator::ClaimEvaluator(const Problem& problem, const Claim& claim) : too
   std::vector<Edge> when_edges = edges_;
   then_ = compile(claim.then, claim, differences);
   edges_ = std::move(when_edges);
-  needs_next_state_ = std::ranges::any_of(differences, [](Expr e) { return depends_on(e, Role::next); });
+  needs_next_state_ =
+      std::ranges::any_of(differences, [](Expr e) { return depends_on(e, Role::next); });
 
-  const std::size_t parameters = model.parameters.size() + (claim.scheme ? claim.scheme->parameters.size() : 0);
-  Exprs inputs = concatenate({graph.symbols(Role::parameter, parameters), graph.symbols(Role::step, 1),
-                              graph.symbols(Role::state, model.size()), graph.symbols(Role::next, model.size())});
+  const std::size_t parameters =
+      model.parameters.size() + (claim.scheme ? claim.scheme->parameters.size() : 0);
+  Exprs inputs = concatenate(
+      {graph.symbols(Role::parameter, parameters), graph.symbols(Role::step, 1),
+       graph.symbols(Role::state, model.size()), graph.symbols(Role::next, model.size())});
   for (std::size_t name = 0; name < claim.coordinates.size(); ++name) {
     if (claim.coordinates[name].empty()) continue;
     coordinates_.push_back(name);
@@ -50,14 +52,16 @@ ClaimEvaluator::ClaimEvaluator(const Problem& problem, const Claim& claim) : too
   is_algebraic_ = is_algebraic_ && names_.empty();
   program_ = Program(inputs, concatenate({differences, rounding_bounds(differences)}));
 
-  if (claim.scheme && (!is_algebraic_ || needs_next_state_)) tools_.scheme.emplace(problem, *claim.scheme);
+  if (claim.scheme && (!is_algebraic_ || needs_next_state_))
+    tools_.scheme.emplace(problem, *claim.scheme);
   if (claim.scheme && claim.uses(Predicate::elementary_stable)) {
     tools_.fixed_points.emplace(fixed_point_model(model, *claim.scheme),
                                 ProblemOptions{problem.options().domain, problem.options().box});
   }
 }
 
-ClaimEvaluator::Test ClaimEvaluator::compile(const Condition& condition, const Claim& claim, Exprs& differences) {
+ClaimEvaluator::Test ClaimEvaluator::compile(const Condition& condition, const Claim& claim,
+                                             Exprs& differences) {
   Test test{condition.kind};
   for (const Condition& part : condition.parts) {
     test.parts.push_back(compile(part, claim, differences));
@@ -71,12 +75,15 @@ ClaimEvaluator::Test ClaimEvaluator::compile(const Condition& condition, const C
     test.is_costly = test.predicate >= Predicate::attracts;
     is_algebraic_ = false;
     const auto& names = tools_.problem->options().names;
-    test.index = std::ranges::find(names, condition.subject, &EquilibriumName::name) - names.begin();
-    if (test.index < names.size() && std::ranges::count(names_, test.index) == 0) names_.push_back(test.index);
+    test.index =
+        std::ranges::find(names, condition.subject, &EquilibriumName::name) - names.begin();
+    if (test.index < names.size() && std::ranges::count(names_, test.index) == 0)
+      names_.push_back(test.index);
   } else if (condition.kind <= Condition::Kind::equal) {
     test.index = differences.size();
     differences.push_back(apply(Op::sub, condition.right, condition.left));
     test.uses_coordinates = depends_on(differences.back(), Role::scratch);
+    if (test.uses_coordinates) solved_comparisons_.push_back(test.index);
     edges_.push_back({test.index, condition.kind == Condition::Kind::equal});
   }
   return test;
@@ -88,15 +95,16 @@ Judgement ClaimEvaluator::compare(const Test& test, const Context& context) cons
   const double bound = context.outputs[context.outputs.size() / 2 + test.index];
   if (!std::isfinite(difference) || !std::isfinite(bound)) return {};
 
-  const double rounding = (test.uses_coordinates || needs_next_state_ ? solved_rounding : plain_rounding) * bound;
+  const double rounding =
+      (test.uses_coordinates || needs_next_state_ ? solved_rounding : plain_rounding) * bound;
   const bool is_equality = test.kind == Condition::Kind::equal;
   const double gap = is_equality ? -std::abs(difference) : difference;
   Judgement result{gap > 0 ? Truth::yes : Truth::no, bound > 0 ? gap / bound : 0, gap};
   if (std::abs(difference) < 1e-290 && bound < 1e-290) {  // Exactly 0, unless it underflowed.
     const Mishaps mishaps = find_mishaps(program_, context.inputs);
-    result.truth = test.kind != Condition::Kind::less          ? Truth::yes
+    result.truth = test.kind != Condition::Kind::less      ? Truth::yes
                    : mishaps.underflow || mishaps.overflow ? Truth::unknown
-                                                               : Truth::no;
+                                                           : Truth::no;
   } else if (std::abs(difference) <= rounding) {
     result.truth = test.kind == Condition::Kind::less ? Truth::unknown : Truth::yes;
   } else if (std::abs(difference) <= (context.care == Care::recheck ? 16 : 8) * rounding ||
@@ -122,7 +130,9 @@ Judgement ClaimEvaluator::judge(const Test& test, Context& context) const {
     }
     case Condition::Kind::predicate:
       if (!context.has_equilibria) return {Truth::unknown, 1, 1e300};
-      return context.facts.judge(test.predicate, test.index < context.chosen.size() ? context.chosen[test.index] : std::nullopt);
+      return context.facts.judge(test.predicate, test.index < context.chosen.size()
+                                                     ? context.chosen[test.index]
+                                                     : std::nullopt);
     default:
       return compare(test, context);
   }
@@ -153,7 +163,8 @@ bool ClaimEvaluator::choose_equilibria(Context& context, std::size_t choice) con
     choice /= bearers.size();
   }
   if (choice > 0) return false;
-  auto place = context.inputs.end() - static_cast<long>(coordinates_.size() * tools_.problem->size());
+  auto place =
+      context.inputs.end() - static_cast<long>(coordinates_.size() * tools_.problem->size());
   for (const std::size_t name : coordinates_) {
     const std::optional<std::size_t> index = context.chosen[name];
     if (!index) return false;
@@ -163,7 +174,8 @@ bool ClaimEvaluator::choose_equilibria(Context& context, std::size_t choice) con
   return true;
 }
 
-Evaluation ClaimEvaluator::evaluate(const ClaimPoint& point, Care care, const Equilibria* known) const {
+Evaluation ClaimEvaluator::evaluate(const ClaimPoint& point, Care care,
+                                    const Equilibria* known) const {
   Context context{point, care, PointFacts(tools_, point, care, known)};
   load_inputs(context);
   Evaluation worst;
@@ -175,17 +187,21 @@ Evaluation ClaimEvaluator::evaluate(const ClaimPoint& point, Care care, const Eq
       Evaluation one{.when = judge(when_, context), .in_scope = true};
       if (one.when.truth == Truth::yes && known == nullptr) one.then = judge(then_, context);
       const auto rank = [](const Evaluation& e) {
-        return std::tuple(e.in_scope, e.when.truth, negated(e.then).truth, -e.then.margin, e.when.margin);
+        return std::tuple(e.in_scope, e.when.truth, negated(e.then).truth, -e.then.margin,
+                          e.when.margin);
       };
       if (rank(one) <= rank(worst)) continue;
       worst = one;
       worst.culprit = context.facts.culprit();
       if (worst.culprit.state.empty() && !coordinates_.empty()) {
-        worst.culprit.state = context.facts.equilibria().points[context.chosen[coordinates_.front()].value_or(0)].state;
+        worst.culprit.state = context.facts.equilibria()
+                                  .points[context.chosen[coordinates_.front()].value_or(0)]
+                                  .state;
       }
     }
   }
-  worst.work = context.facts.work() + 0.3 + 0.003 * static_cast<double>(program_.instructions().size());
+  worst.work =
+      context.facts.work() + 0.3 + 0.003 * static_cast<double>(program_.instructions().size());
   return worst;
 }
 
@@ -193,14 +209,17 @@ Evaluation ClaimEvaluator::evaluate(const ClaimPoint& point, Care care) const {
   return evaluate(point, care, nullptr);
 }
 
-Evaluation ClaimEvaluator::evaluate_when(const ClaimPoint& point, const Equilibria& equilibria) const {
+Evaluation ClaimEvaluator::evaluate_when(const ClaimPoint& point,
+                                         const Equilibria& equilibria) const {
   return evaluate(point, Care::search, &equilibria);
 }
 
-double ClaimEvaluator::difference(const ClaimPoint& point, std::size_t comparison, double& work) const {
+double ClaimEvaluator::difference(const ClaimPoint& point, std::size_t comparison,
+                                  double& work) const {
   Context context{point, Care::search, PointFacts(tools_, point, Care::search)};
   load_inputs(context);
-  const bool in_scope = std::ranges::count(solved_comparisons_, comparison) == 0 || choose_equilibria(context, 0);
+  const bool in_scope =
+      std::ranges::count(solved_comparisons_, comparison) == 0 || choose_equilibria(context, 0);
   work += context.facts.work() + 0.5;
   return in_scope ? context.outputs[comparison] : std::numeric_limits<double>::quiet_NaN();
 }

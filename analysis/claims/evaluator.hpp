@@ -9,12 +9,14 @@ namespace dyncheck {
 
 struct Evaluation {
   Judgement when{Truth::no, -1, -1e300};
-  Judgement then;  // Only where `when` is true.
+  Judgement then;         // Only where `when` is true.
   bool in_scope = false;  // False where an equilibrium whose coordinates it uses does not exist.
   Culprit culprit;
   double work = 0;
 
-  [[nodiscard]] bool violated() const { return when.truth == Truth::yes && then.truth == Truth::no; }
+  [[nodiscard]] bool violated() const {
+    return when.truth == Truth::yes && then.truth == Truth::no;
+  }
 };
 
 class ClaimEvaluator {
@@ -25,7 +27,11 @@ class ClaimEvaluator {
   // Where several equilibria meet one name, this is the worst of them.
   [[nodiscard]] Evaluation evaluate(const ClaimPoint& point, Care care) const;
   // `when` alone, with equilibria that are already known.
-  [[nodiscard]] Evaluation evaluate_when(const ClaimPoint& point, const Equilibria& equilibria) const;
+  [[nodiscard]] Evaluation evaluate_when(const ClaimPoint& point,
+                                         const Equilibria& equilibria) const;
+
+  // It needs neither equilibria nor orbits.
+  [[nodiscard]] bool is_algebraic() const { return is_algebraic_; }
 
   // The comparisons in `when`, on whose edges a search can put a point.
   struct Edge {
@@ -34,7 +40,8 @@ class ClaimEvaluator {
   };
   [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
   // Right side minus left; NaN outside the claim. Adds to `work`.
-  [[nodiscard]] double difference(const ClaimPoint& point, std::size_t comparison, double& work) const;
+  [[nodiscard]] double difference(const ClaimPoint& point, std::size_t comparison,
+                                  double& work) const;
 
  private:
   // A Condition with its names looked up.
@@ -49,7 +56,8 @@ class ClaimEvaluator {
   struct Context;
 
   Test compile(const Condition& condition, const Claim& claim, Exprs& differences);
-  [[nodiscard]] Evaluation evaluate(const ClaimPoint& point, Care care, const Equilibria* known) const;
+  [[nodiscard]] Evaluation evaluate(const ClaimPoint& point, Care care,
+                                    const Equilibria* known) const;
   void load_inputs(Context& context) const;
   [[nodiscard]] bool choose_equilibria(Context& context, std::size_t choice) const;
   [[nodiscard]] Judgement judge(const Test& test, Context& context) const;
@@ -59,8 +67,9 @@ class ClaimEvaluator {
   Test when_;
   Test then_;
   std::vector<Edge> edges_;
-  std::vector<std::size_t> names_;        // Of every equilibrium that it mentions.
-  std::vector<std::size_t> coordinates_;  // Of those whose coordinates it uses.
+  std::vector<std::size_t> names_;               // Of every equilibrium that it mentions.
+  std::vector<std::size_t> coordinates_;         // Of those whose coordinates it uses.
+  std::vector<std::size_t> solved_comparisons_;  // Those that use coordinates.
   bool needs_next_state_ = false;
   bool is_algebraic_ = true;
   Program program_;  // Each comparison's difference, then the bounds of their rounding errors.

@@ -93,6 +93,9 @@ class TrialBatch {
                                   constants);
       prepared_.push_back({&problem_, &trial, &surroundings_.back(), {constants, count}});
       set_budget(prepared_.back(), rate);
+      for (std::int64_t* limit : {&prepared_.back().budget, &prepared_.back().ceiling}) {
+        *limit = std::min(*limit, trial.most_steps.value_or(*limit));
+      }
       examine_equilibria(prepared_.back());
       attractor_ends.push_back(attractors_.size());
       orbits += setting.starts.size();

@@ -41,6 +41,7 @@ struct Trial {
   const Setting* setting = nullptr;
   State scheme_parameters;  // One per Scheme::parameters.
   double h = 1;
+  std::optional<std::int64_t> most_steps;  // Cuts the budget short, for a quick look.
 };
 
 struct Outcome {
@@ -48,8 +49,9 @@ struct Outcome {
   Verdict verdict = Verdict::undecided;
   // Index into the setting's equilibria. Empty also for one that is not among them.
   std::optional<std::size_t> attractor;
-  int period = 0;       // In steps; 0 unless periodic.
-  double lyapunov = 0;  // Per unit of model time; NaN if unknown.
+  bool negative = false;  // Some variable was below 0 after some step.
+  int period = 0;         // In steps; 0 unless periodic.
+  double lyapunov = 0;    // Per unit of model time; NaN if unknown.
   std::int64_t steps = 0;
   State final_state;  // The limit itself where there is one, else the last finite state.
 };

@@ -102,6 +102,7 @@ bool conclude(Orbit& orbit, Behaviour behaviour, double lyapunov, const Extent& 
   outcome.behaviour = behaviour;
   outcome.lyapunov = lyapunov;
   outcome.steps = orbit.steps;
+  outcome.negative = orbit.negative;
   outcome.final_state = orbit.state;
   outcome.verdict = judge(orbit, extent);
   return true;

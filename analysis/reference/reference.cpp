@@ -135,6 +135,7 @@ class ReferenceRunner {
   bool finish_at(const State& limit, std::optional<std::size_t> index) {
     result_.final_state = limit;
     result_.attractor = index;
+    result_.negative = result_.negative || *std::ranges::min_element(limit) < 0;
     return finish(Behaviour::equilibrium);
   }
 
@@ -162,6 +163,8 @@ class ReferenceRunner {
     if (!flow_.advance(max_time_ - flow_.now().time)) return !explain_end();
     const State& state = flow_.now().state;
     include_sizes(result_.peak, state);
+    ++result_.steps;
+    result_.negative = result_.negative || *std::ranges::min_element(state) < -vanishing_size;
     for (const auto& [index, trap] : traps_) {
       if (trap.level(state) < 1) return !finish_at(trap.centre, index);
     }

@@ -17,8 +17,10 @@ struct Reference {
   State final_state;  // The limit itself where there is one.
   double period = 0;  // In model time; 0 unless periodic.
   double time = 0;    // How long it was followed.
-  State peak;         // The largest size of each variable along the way.
-  Extent extent;      // Of the cycle, torus or chaotic attractor.
+  std::int64_t steps = 0;
+  bool negative = false;  // Some variable was below 0 on the way.
+  State peak;             // The largest size of each variable along the way.
+  Extent extent;          // Of the cycle, torus or chaotic attractor.
 };
 
 // One per start. Of a map, each is `undecided`.

@@ -12,5 +12,6 @@ namespace dyncheck {
 [[nodiscard]] Command critical_step_command();
 [[nodiscard]] Command orbit_command();
 [[nodiscard]] Command accuracy_command();
+[[nodiscard]] Command verify_command();
 
 }  // namespace dyncheck

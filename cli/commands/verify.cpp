@@ -8,7 +8,7 @@ namespace dyncheck {
 namespace {
 
 // --h and --state pin a claim to one point, to look at a counterexample again.
-void pin_claims(const Arguments& arguments, Study& study, std::vector<BoundClaim>& claims) {
+void pin_claims(const Arguments& arguments, const Study& study, std::vector<BoundClaim>& claims) {
   if (arguments.has("--h")) {
     const double h = chosen_step(arguments, study);
     for (BoundClaim& bound : claims) {
@@ -20,7 +20,8 @@ void pin_claims(const Arguments& arguments, Study& study, std::vector<BoundClaim
   if (!arguments.has("--state")) return;
   const std::vector<double> state = arguments.numbers("--state");
   if (state.size() != study.model.size()) {
-    throw InputError({"--state"}, fmt::format("expected a value for each of {}", fmt::join(study.model.variables, ", ")));
+    throw InputError({"--state"}, fmt::format("expected a value for each of {}",
+                                              fmt::join(study.model.variables, ", ")));
   }
   for (BoundClaim& bound : claims) bound.space.state = to_state(state);
 }
@@ -33,7 +34,7 @@ std::string describe_search(const Verification& found) {
 }
 
 ExitStatus run_verify(const Arguments& arguments) {
-  Study study = open_study(arguments);
+  const Study study = open_study(arguments);
   std::vector<BoundClaim> claims = chosen_claims(arguments, study);
   pin_claims(arguments, study, claims);
   ClaimReport report(arguments, study);
@@ -42,15 +43,21 @@ ExitStatus run_verify(const Arguments& arguments) {
   {
     ProgressBar bar;
     bar.update(0, claims.size());
-    verifications = verify_claims(study, claims, [&](std::size_t done) { bar.update(done, claims.size()); });
+    verifications =
+        verify_claims(study, claims, [&](std::size_t done) { bar.update(done, claims.size()); });
   }
   std::vector<ClaimResult> results;
   for (std::size_t i = 0; i < claims.size(); ++i) {
     const Verification& found = verifications[i];
-    const ClaimStatus expected = claims[i].claim.expect_refuted ? ClaimStatus::refuted : ClaimStatus::holds;
-    results.push_back({&claims[i], found.status, describe_search(found), found.counterexample,
-                       {{"checked", found.checked}, {"unknown", found.unknown}, {"grid_share", found.grid_share}},
-                       found.status == expected});
+    const ClaimStatus expected =
+        claims[i].claim.expect_refuted ? ClaimStatus::refuted : ClaimStatus::holds;
+    results.push_back(
+        {&claims[i],
+         found.status,
+         describe_search(found),
+         found.counterexample,
+         {{"checked", found.checked}, {"unknown", found.unknown}, {"grid_share", found.grid_share}},
+         found.status == expected});
   }
   return report.finish(results);
 }
@@ -58,9 +65,12 @@ ExitStatus run_verify(const Arguments& arguments) {
 }  // namespace
 
 Command verify_command() {
-  return {"verify", "Check a study's claims, and look for counterexamples", "dyncheck verify dang-hoang",
-          with_claim_options({{"--h", "H", "Only this step"}, {"--state", "X,Y", "Only this state, in claims that range over states"}}),
-          run_verify};
+  return {
+      "verify", "Check a study's claims, and look for counterexamples",
+      "dyncheck verify dang-hoang",
+      with_claim_options({{"--h", "H", "Only this step"},
+                          {"--state", "X,Y", "Only this state, in claims that range over states"}}),
+      run_verify};
 }
 
 }  // namespace dyncheck

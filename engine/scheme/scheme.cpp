@@ -85,10 +85,26 @@ Scheme build_scheme(const Model& model, std::string name, std::span<const Equati
   std::size_t layer = layers.size() - 1;
   while (layer > 0 && merged.equations[layer].empty()) --layer;
 
-  Scope scope = scheme_scope(model, merged);
+  auto scope = std::make_shared<Scope>(scheme_scope(model, merged));
   Exprs residuals =
-      read_residuals(model, scope, merged.equations[layer], layers[layer].equations.locate(0));
-  return solve_scheme({std::move(name), merged.parameters, std::move(residuals), true});
+      read_residuals(model, *scope, merged.equations[layer], layers[layer].equations.locate(0));
+  return solve_scheme(
+      {std::move(name), merged.parameters, std::move(residuals), true, std::move(scope)});
+}
+
+Model fixed_point_model(const Model& model, const Scheme& scheme) {
+  Graph& graph = *model.graph;
+  Model fixed = model;
+  fixed.parameters.insert(fixed.parameters.end(), scheme.parameters.begin(),
+                          scheme.parameters.end());
+  const Expr step = graph.symbol(Role::parameter, static_cast<int>(fixed.parameters.size()));
+  fixed.parameters.push_back({"dt", 1});
+  fixed.rhs = substitute(
+      scheme.formulas,
+      concatenate({graph.symbols(Role::next, model.size()), graph.symbols(Role::step, 1)}),
+      concatenate({graph.symbols(Role::state, model.size()), {&step, 1}}), Zeros::drop);
+  fixed.is_map = !scheme.implicit;
+  return fixed;
 }
 
 Scheme map_scheme(const Model& model) { return {.name = "map", .formulas = model.rhs}; }

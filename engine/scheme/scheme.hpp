@@ -18,6 +18,7 @@ struct Scheme {
   // One per variable: x[n+1] itself, or, if `implicit`, residuals that vanish at it.
   Exprs formulas;
   bool implicit = false;
+  std::shared_ptr<Scope> scope;  // Of a typed scheme: its names, for claims about it.
 };
 
 // Makes an implicit scheme explicit if it has a closed form. Residual i must mention x_i[n+1].
@@ -39,6 +40,11 @@ struct GeneratedScheme {
 // Requires a name from generated_schemes(). Its parameters have default values, and are distinct
 // from the model's even where they share a name.
 [[nodiscard]] Scheme generate_scheme(const Model& model, std::string_view name);
+
+// A model whose equilibria are the scheme's fixed points: the scheme as a map, or, if it is
+// implicit, its residuals at x[n+1] = x[n]. Its parameters are the model's, the scheme's, and then
+// the step.
+[[nodiscard]] Model fixed_point_model(const Model& model, const Scheme& scheme);
 
 // The one scheme of a model that is a map, named "map".
 [[nodiscard]] Scheme map_scheme(const Model& model);

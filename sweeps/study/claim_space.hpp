@@ -21,6 +21,7 @@ struct ClaimSpace {
   std::vector<ClaimAxis> axes;             // Each has two nodes or more, and overrides the cases.
   std::vector<std::string> value_names;
   Starts starts;
+  State state;  // If given, a claim that ranges over states speaks of this one alone.
 };
 
 struct BoundClaim {

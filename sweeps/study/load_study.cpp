@@ -132,6 +132,19 @@ ClaimText read_claim(const Entry& table, const Study& study) {
   return claim;
 }
 
+// A study may have replaced what a claim of the model it uses speaks of. That claim is left out.
+void add_claim(const Entry& table, const std::string& own_file, const Study& whole,
+               std::span<const Parameter> settings, Study& study) {
+  try {
+    ClaimText text = read_claim(table, study);
+    study.bound_claims.push_back(bind_claim(text, study, whole, settings));
+    study.claims.push_back(std::move(text));
+  } catch (const InputError& error) {
+    if (table.where.file == own_file) throw;
+    study.warnings.push_back(fmt::format("an inherited claim is left out: {}", error.what()));
+  }
+}
+
 void add_state_space(const StudyText& text, const Study& as_written, Study& study) {
   study.options = text.sweep.limits;
   for (const auto& [name, condition] : text.model.equilibria) {
@@ -190,9 +203,11 @@ Study assemble_study(StudyText text, const StudyChanges& changes) {
 
   choose_steps(text.sweep.h, study);
   bind_axes(text.sweep, study);
+  const Study whole = study;
   const Study as_written = apply_settings(settings, selected.size(), study);
   add_state_space(text, as_written, study);
-  for (const Entry& claim : text.claims) study.claims.push_back(read_claim(claim, study));
+  for (const Entry& claim : text.claims)
+    add_claim(claim, text.model.where.file, whole, settings, study);
   check_size(study, text.model.where.file);
   warn_of_idle_axes(study);
   check_schemes(selected, defined, study);

@@ -10,6 +10,7 @@
 #include "analysis/problem.hpp"
 #include "engine/scheme/scheme.hpp"
 #include "sweeps/study/axis.hpp"
+#include "sweeps/study/claim_space.hpp"
 
 namespace dyncheck {
 
@@ -40,7 +41,7 @@ struct NamedAxis {
   SourceLocation where;
 };
 
-// A claim as it was typed. Its keys are checked, but not yet its meaning.
+// A claim as it was typed.
 struct ClaimText {
   std::string name;
   std::optional<SourceText> let;
@@ -73,6 +74,7 @@ struct Study {
   Starts starts;
 
   std::vector<ClaimText> claims;
+  std::vector<BoundClaim> bound_claims;  // The same, with their meaning.
   std::string resolved_text;  // A study file that needs no other, and loads to this same Study.
   std::vector<std::string> warnings;
 

@@ -15,7 +15,8 @@ constexpr double start_decades = 2.5;
 Dimension dimension_of(const Axis& axis) {
   const bool logarithmic = axis.range() ? axis.range()->logarithmic && axis.lowest() > 0
                                         : axis.lowest() > 0 && axis.highest() > 30 * axis.lowest();
-  return {logarithmic ? Dimension::Spread::logarithmic : Dimension::Spread::linear, axis.lowest(), axis.highest(), true};
+  return {logarithmic ? Dimension::Spread::logarithmic : Dimension::Spread::linear, axis.lowest(),
+          axis.highest(), true};
 }
 
 }  // namespace
@@ -27,13 +28,17 @@ double Dimension::at(double unit) const {
   // Half of the samples fall within a fifth of the decades.
   const auto magnitude = [this](double place) {
     const double s = 2 * place - 1;
-    return with_ends_ && place == 0 ? 0 : low_ * std::pow(10.0, high_ * (0.25 * s + 0.75 * s * s * s));
+    return with_ends_ && place == 0 ? 0
+                                    : low_ * std::pow(10.0, high_ * (0.25 * s + 0.75 * s * s * s));
   };
   switch (spread_) {
     case Spread::magnitudes:
       return magnitude(t);
     case Spread::signed_magnitudes:
-      return std::copysign(magnitude(std::max(0.0, (std::abs(2 * t - 1) - end_share) / (1 - end_share))), t - 0.5) + 0.0;
+      return std::copysign(
+                 magnitude(std::max(0.0, (std::abs(2 * t - 1) - end_share) / (1 - end_share))),
+                 t - 0.5) +
+             0.0;
     case Spread::logarithmic:
       return t == 1 ? high_ : low_ * std::pow(high_ / low_, t);
     default:
@@ -57,12 +62,13 @@ Sampler::Sampler(const Problem& problem, const BoundClaim& bound)
       space_(bound.space),
       searches_starts_(claim_.uses(Predicate::attracts) && !claim_.has_own_starts) {
   for (const ClaimAxis& axis : space_.axes) dimensions_.push_back(dimension_of(axis.nodes));
-  if (claim_.ranges_over_states) add_state_dimensions(false);
+  if (claim_.ranges_over_states && space_.state.empty()) add_state_dimensions(false);
   if (searches_starts_) add_state_dimensions(true);
   spread_ = QuasiRandom(dimensions_.size() + 1);
   for (const Predicate predicate : {Predicate::attracts, Predicate::consistent, Predicate::positive,
                                     Predicate::unbounded, Predicate::periodic}) {
-    if (claim_.uses(predicate)) start_blocks_ = (space_.starts.size() + starts_in_a_block - 1) / starts_in_a_block;
+    if (claim_.uses(predicate))
+      start_blocks_ = (space_.starts.size() + starts_in_a_block - 1) / starts_in_a_block;
   }
   // A stride near the golden section that is coprime to the size visits every node once.
   const auto size = static_cast<std::size_t>(std::min(grid_size(), largest_enumerated_grid));
@@ -77,10 +83,12 @@ void Sampler::add_state_dimensions(bool interior) {
   for (std::size_t j = 0; j < problem_.size(); ++j) {
     if (const auto bounds = box.empty() ? std::nullopt : box[j]) {
       const double low = problem_.nonnegative() ? std::max(0.0, bounds->low) : bounds->low;
-      dimensions_.emplace_back(low == 0 ? Spread::towards_low : Spread::linear, low, bounds->high, !interior);
+      dimensions_.emplace_back(low == 0 ? Spread::towards_low : Spread::linear, low, bounds->high,
+                               !interior);
     } else {
-      dimensions_.emplace_back(problem_.nonnegative() ? Spread::magnitudes : Spread::signed_magnitudes, scale[j],
-                               interior ? start_decades : state_decades, !interior);
+      dimensions_.emplace_back(
+          problem_.nonnegative() ? Spread::magnitudes : Spread::signed_magnitudes, scale[j],
+          interior ? start_decades : state_decades, !interior);
     }
   }
 }
@@ -92,8 +100,10 @@ double Sampler::grid_size() const {
 }
 
 Sample Sampler::spread_point(std::size_t index) const {
-  Sample sample{static_cast<std::size_t>(spread_(index, dimensions_.size()) * static_cast<double>(choices()))};
-  for (std::size_t d = 0; d < dimensions_.size(); ++d) sample.coordinates.push_back(dimensions_[d].at(spread_(index, d)));
+  Sample sample{static_cast<std::size_t>(spread_(index, dimensions_.size()) *
+                                         static_cast<double>(choices()))};
+  for (std::size_t d = 0; d < dimensions_.size(); ++d)
+    sample.coordinates.push_back(dimensions_[d].at(spread_(index, d)));
   return sample;
 }
 
@@ -104,7 +114,8 @@ Sample Sampler::grid_point(std::size_t index) const {
   std::size_t node = enumerated ? index * grid_stride_ % static_cast<std::size_t>(grid_size()) : 0;
   for (std::size_t d = 0; d < space_.axes.size(); ++d) {
     const Axis& nodes = space_.axes[d].nodes;
-    const auto nearest = static_cast<std::size_t>(spread_(other, d) * static_cast<double>(nodes.size()));
+    const auto nearest =
+        static_cast<std::size_t>(spread_(other, d) * static_cast<double>(nodes.size()));
     sample.coordinates[d] = nodes[enumerated ? node % nodes.size() : nearest];
     node /= nodes.size();
   }
@@ -113,19 +124,24 @@ Sample Sampler::grid_point(std::size_t index) const {
 }
 
 ClaimPoint Sampler::point_of(const Sample& sample) const {
-  ClaimPoint point{.parameters = space_.cases[sample.choice / start_blocks_], .own_starts = claim_.has_own_starts};
+  ClaimPoint point{.parameters = space_.cases[sample.choice / start_blocks_],
+                   .own_starts = claim_.has_own_starts};
   Values rest = sample.coordinates;
-  for (std::size_t d = 0; d < space_.axes.size(); ++d) point.parameters[space_.axes[d].value] = rest[d];
+  for (std::size_t d = 0; d < space_.axes.size(); ++d)
+    point.parameters[space_.axes[d].value] = rest[d];
   rest = rest.subspan(space_.axes.size());
-  if (claim_.ranges_over_states) point.state = to_state(rest.first(problem_.size()));
+  if (claim_.ranges_over_states)
+    point.state = space_.state.empty() ? to_state(rest.first(problem_.size())) : space_.state;
   if (searches_starts_) point.searched_start = to_state(rest.last(problem_.size()));
 
   const std::size_t count = problem_.model().parameters.size();
   point.h = point.parameters.back();
-  point.scheme_parameters = to_state(Values(point.parameters).subspan(count, point.parameters.size() - count - 1));
+  point.scheme_parameters =
+      to_state(Values(point.parameters).subspan(count, point.parameters.size() - count - 1));
   point.parameters.resize(count);
   const std::size_t first = sample.choice % start_blocks_ * starts_in_a_block;
-  point.starts = space_.starts.slice(first, std::min(starts_in_a_block, space_.starts.size() - first));
+  point.starts =
+      space_.starts.slice(first, std::min(starts_in_a_block, space_.starts.size() - first));
   return point;
 }
 
