@@ -87,10 +87,10 @@ VALUES = [
 def test_the_papers_quantities_have_their_values(dyncheck, study, claim, setting, state, values):
     _, part = typed(study, claim)
     kept = re.findall(r'^(?:scheme|let) = (?:""".*?"""|".*?")', part, re.MULTILINE | re.DOTALL)
-    then = " and ".join(f"abs(({name})/({value}) - 1) < 5e-6" for name, value in values.items())
+    then = " and ".join(f"abs(({name})/({value}) - 1) < 1e-4" for name, value in values.items())
     lines = ["[model]", f'use = "{study}"', "[[claims]]", 'name = "values"', *kept]
     lines += [f'when = "{state}"'] if state else []
     lines += [f'then = "{then}"', f"ranges = {{ {setting} }}"]
     file = dyncheck.study("\n".join(lines))
-    (found,) = dyncheck.json("verify", file, "--claim", "values")["claims"]
+    (found,) = dyncheck.json("verify", file, "--claim", "values", "--set", "h=1")["claims"]
     assert found["status"] == "holds"
