@@ -13,5 +13,8 @@ namespace dyncheck {
 [[nodiscard]] Command orbit_command();
 [[nodiscard]] Command accuracy_command();
 [[nodiscard]] Command verify_command();
+[[nodiscard]] Command list_command();
+[[nodiscard]] Command show_command();
+[[nodiscard]] Command init_command();
 
 }  // namespace dyncheck

@@ -31,15 +31,21 @@ bool is_identically_zero(Expr e) {
   };
   if (std::ranges::any_of(reachable({&e, 1}), has_kink)) return false;
 
+  // At a pole the rounding bound is larger still than the value, so no divisor may vanish.
+  Exprs tested{e};
+  for (const Expr node : reachable({&e, 1})) {
+    if (node.op() == Op::div) tested.push_back(node.argument(1));
+  }
   const Exprs symbols = symbols_in(e);
-  const Program program(symbols, std::array{e, rounding_bounds({&e, 1}).front()});
+  const Program program(symbols, concatenate({tested, rounding_bounds(tested)}));
   std::vector<double> values(symbols.size());
   double turn = 0;
   for (const double size : {1.0, 0.03, 20.0}) {
     for (double& value : values) value = size * (0.5 + std::fmod(turn += 0.6180339887498949, 1));
     const std::vector<double> result = program(values);
-    if (!(std::abs(result[0]) < 4 * std::numeric_limits<double>::epsilon() * result[1])) {
-      return false;
+    for (std::size_t i = 0; i < tested.size(); ++i) {
+      const double noise = 4 * std::numeric_limits<double>::epsilon() * result[tested.size() + i];
+      if ((std::abs(result[i]) < noise) != (i == 0)) return false;
     }
   }
   return true;

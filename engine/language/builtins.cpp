@@ -45,6 +45,10 @@ std::optional<Op> builtin_function(std::string_view name) {
   return std::nullopt;
 }
 
+std::string_view builtin_name(Op op) {
+  return std::ranges::find(standard_functions, op, &std::pair<std::string_view, Op>::second)->first;
+}
+
 const std::vector<std::string>& reserved_names() {
   static const std::vector<std::string> names = [] {
     std::vector<std::string> all{"pi"};

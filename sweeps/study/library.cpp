@@ -1,8 +1,11 @@
 #include "sweeps/study/library.hpp"
 
+#include <algorithm>
 #include <array>
 #include <filesystem>
 #include <span>
+
+#include "sweeps/study/entry.hpp"
 
 namespace dyncheck {
 
@@ -34,6 +37,18 @@ std::optional<EmbeddedFile> find_in_library(Shelf shelf, std::string_view name) 
     if (on_shelf(file, shelf) && library_name(file) == name) return file;
   }
   return std::nullopt;
+}
+
+std::string library_title(const EmbeddedFile& file) {
+  const Entry root = parse_toml(file.text, std::string(file.path));
+  if (const Entry* title = root.find("title")) return title->text().text();
+  if (!file.text.starts_with("# ")) return "";
+  return std::string(file.text.substr(2, file.text.find('\n') - 2));
+}
+
+EmbeddedFile starter_study() {
+  const std::span<const EmbeddedFile> files = library_files();
+  return *std::ranges::find(files, "starter.toml", &EmbeddedFile::path);
 }
 
 }  // namespace dyncheck

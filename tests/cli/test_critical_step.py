@@ -68,7 +68,7 @@ def test_the_least_q(dyncheck, scheme, setting, least):
         ("x' = 1 - x", "rk4", 2.785293563405282, "fold"),
         # 1/(1 - h) passes a pole and then enters the unit circle.
         ("x' = x - 1", "implicit-euler", 2, "flip"),
-        ("x' = exp(x) - 2", "implicit-euler", 1, "flip"),
+        ("x' = x^3 - 1", "implicit-euler", 2 / 3, "flip"),
     ],
 )
 def test_closed_forms(dyncheck, equations, scheme, step, kind):

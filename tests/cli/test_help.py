@@ -3,7 +3,7 @@ import shlex
 
 import pytest
 
-COMMANDS = ["sweep", "plot", "equilibria", "orbit"]
+COMMANDS = ["sweep", "plot", "equilibria", "orbit", "critical-step", "accuracy", "list", "show", "init"]
 
 
 def test_version(dyncheck):

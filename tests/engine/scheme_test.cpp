@@ -85,8 +85,9 @@ std::complex<double> amplification(const std::string& scheme, std::complex<doubl
 
 TEST(GeneratedSchemes, MatchTheirStabilityFunctions) {
   const Model spiral = model_of("x' = a*x - b*y\ny' = b*x + a*y", {{"a", -0.3}, {"b", 1.7}});
-  ASSERT_EQ(generated_schemes().size(), 7U);
-  for (const auto& [name, description] : generated_schemes()) {
+  ASSERT_EQ(generated_schemes().size(), 9U);
+  for (const auto& [name, description, needs_orthant] : generated_schemes()) {
+    if (needs_orthant) continue;  // Not linear, even where the model is.
     Stepper stepper(spiral, name);
     for (const double h : {1e-3, 0.5, 40.0, 1e4}) {
       SCOPED_TRACE(fmt::format("{} at h = {}", name, h));
@@ -106,7 +107,8 @@ TEST(GeneratedSchemes, StepSixtyFourVariables) {
                         (i + max_variables - 1) % max_variables);
     start.push_back(2 + std::cos(angle * i));
   }
-  for (const auto& [name, description] : generated_schemes()) {
+  for (const auto& [name, description, needs_orthant] : generated_schemes()) {
+    if (needs_orthant) continue;  // Not linear, even where the model is.
     SCOPED_TRACE(name);
     const double factor = amplification(name, 2 * std::cos(angle) - 2, 0.4).real();
     Numbers expected = start;
@@ -221,7 +223,7 @@ TEST(Newton, GivesNaNInJustTheLanesWithoutASolution) {
 
 TEST(StepFunctions, CarryATangentAsDifferencesOfOrbitsDo) {
   const Model model = model_of("x' = x*(1 - x) - y*(1 - exp(-x))\ny' = y*(sin(x)/x - y)");
-  for (const auto& [name, description] : generated_schemes()) {
+  for (const auto& [name, description, needs_orthant] : generated_schemes()) {
     SCOPED_TRACE(name);
     Stepper stepper(model, name);
     constexpr double d = 1e-5;
