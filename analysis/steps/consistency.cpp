@@ -35,7 +35,7 @@ std::optional<WrongLimit> judge_limit(std::span<const StepProbe> probes, std::si
     const double drift = std::abs(limit - slope(probes[k - 1]));
     const bool underflowed = limit == 0 && k > 1;
     if (!underflowed && drift <= 1e-3 * std::min(std::abs(limit), std::abs(limit - rate))) {
-      return WrongLimit{i, rate, limit};
+      return WrongLimit{i, rate, limit == 0 ? 0 : limit};  // Not -0.
     }
   }
   return std::nullopt;
