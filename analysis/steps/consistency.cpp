@@ -33,9 +33,9 @@ std::optional<WrongLimit> judge_limit(std::span<const StepProbe> probes, std::si
   for (std::size_t k = 1; k < probes.size(); ++k) {
     const double limit = slope(probes[k]);
     const double drift = std::abs(limit - slope(probes[k - 1]));
-    const bool underflowed = limit == 0 && k > 1;
-    if (!underflowed && drift <= 1e-3 * std::min(std::abs(limit), std::abs(limit - rate))) {
-      return WrongLimit{i, rate, limit == 0 ? 0 : limit};  // Not -0.
+    // Exactly 0 is also what a change below the last digit looks like.
+    if (limit != 0 && drift <= 1e-3 * std::min(std::abs(limit), std::abs(limit - rate))) {
+      return WrongLimit{i, rate, limit};
     }
   }
   return std::nullopt;

@@ -77,7 +77,8 @@ std::optional<State> StepEquations::increment(const State& state, Values paramet
     for (std::size_t i = 0; i < n; ++i) {
       inputs[i] += (*move)[i];
       total[i] += (*move)[i];
-      converged = converged && std::abs((*move)[i]) <= 1e-8 * std::abs(total[i]);
+      const double tolerance = 1e-8 * std::abs(total[i]) + 1e-32 * std::abs(state[i]);
+      converged = converged && std::abs((*move)[i]) <= tolerance;
     }
     if (converged) return total;
   }

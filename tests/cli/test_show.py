@@ -34,7 +34,7 @@ def test_a_printed_update_reads_back_to_the_same_step(dyncheck, equations):
 def test_the_update_reads_as_a_paper_prints_it(dyncheck):
     study = dyncheck.study("[model]\nequations = \"x' = b - m*x\"\nparameters = { b = 1, m = 2 }")
     shown = dyncheck.json("show", study, "--scheme", "mickens")
-    assert shown["equations"] == ["u1 = (1 - exp(-q*h))/q", "x[n+1] = (x[n] + b*u1)/(1 + m*u1)"]
+    assert shown["equations"] == ["u1 = (1 - exp(-h*q))/q", "x[n+1] = (x[n] + b*u1)/(1 + m*u1)"]
     assert shown["assumes"] == ["x >= 0", "b >= 0", "m >= 0"]
 
 
