@@ -57,14 +57,14 @@ State RootFinder::local_scale(const State& state) const {
 }
 
 // The variables that are held at 0 get rows and columns of the identity.
-std::optional<Matrix> RootFinder::face_jacobian(const State& face) const {
-  Matrix matrix = here_.jacobian;
+Matrix* RootFinder::face_jacobian(const State& face) {
+  Matrix& matrix = here_.jacobian;
   for (std::size_t i = 0; i < face.size(); ++i) {
     if (is_free(i, face)) continue;
     for (std::size_t j = 0; j < face.size(); ++j) matrix(i, j) = matrix(j, i) = 0;
     matrix(i, i) = 1;
   }
-  return all_finite(matrix.entries()) ? std::optional(std::move(matrix)) : std::nullopt;
+  return all_finite(matrix.entries()) ? &matrix : nullptr;
 }
 
 // Sets to 0 the small coordinates that the equations cannot tell from it.
@@ -88,24 +88,25 @@ std::optional<State> RootFinder::newton(State guess, bool stay_nonnegative) {
   const State face = guess;
   State previous = guess;
   State previous_target(n);
+  State step(n);
   int polishes = 0;
+
   for (int iteration = 0; iteration < 70; ++iteration) {
     // One more step after the first that passes gains the last digit or two.
     if (is_root(guess, face) && (iteration == 0 || ++polishes == 2)) return snapped(guess, face);
-    State residual(n);
-    for (std::size_t i = 0; i < n; ++i) residual[i] = is_free(i, face) ? -here_.values[i] : 0;
-    const auto matrix = face_jacobian(face);
-    if (!matrix || !all_finite(view(residual))) {
+    for (std::size_t i = 0; i < n; ++i) step[i] = is_free(i, face) ? -here_.values[i] : 0;
+    const Matrix* const matrix = face_jacobian(face);
+    if (matrix == nullptr || !all_finite(view(step))) {
       if (guess == previous) break;
       guess = midpoint(guess, previous);
       continue;
     }
-    const State step = solve(*matrix, residual, local_scale(guess)).x;
-    previous = guess;
+    if (!solve_tiny(*matrix, step)) step = solve(*matrix, step, local_scale(guess)).x;
     bool repeats_outside = false;
     bool target_moves = false;
     for (std::size_t j = 0; j < n; ++j) {
       if (!is_free(j, face)) continue;
+      previous[j] = guess[j];
       const double target = guess[j] + step[j];
       const double reach = largest_move * std::max(std::abs(guess[j]), scale_[j]);
       guess[j] = stay_nonnegative ? nonnegative_move(guess[j], target, scale_[j])
@@ -181,9 +182,9 @@ bool RootFinder::are_same(const State& a, const State& b) {
 bool RootFinder::is_isolated(const State& root) {
   const std::size_t n = root.size();
   field_.linearise(root, here_);
-  const auto matrix = face_jacobian(root);
+  const Matrix* const matrix = face_jacobian(root);
   const State scale = local_scale(root);
-  if (!matrix || !solve(*matrix, State(n), scale).singular) return true;
+  if (matrix == nullptr || !solve(*matrix, State(n), scale).singular) return true;
 
   State direction = scale;
   for (std::size_t j = 0; j < n; ++j)
@@ -230,8 +231,8 @@ State RootFinder::uncertainty(const State& root) {
   for (std::size_t i = 0; i < root.size(); ++i) {
     if (is_free(i, root)) noise[i] = root_noise * here_.bounds[i];
   }
-  const auto matrix = face_jacobian(root);
-  if (!matrix || !all_finite(view(noise))) return State(root.size());
+  const Matrix* const matrix = face_jacobian(root);
+  if (matrix == nullptr || !all_finite(view(noise))) return State(root.size());
   State shift = solve(*matrix, noise, local_scale(root)).x;
   for (std::size_t j = 0; j < root.size(); ++j) {
     shift[j] = std::clamp(shift[j], -1e-5 * std::abs(root[j]), 1e-5 * std::abs(root[j]));

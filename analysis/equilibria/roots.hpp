@@ -42,7 +42,8 @@ class RootFinder {
   }
   [[nodiscard]] bool residual_vanishes(const State& face) const;
   [[nodiscard]] State local_scale(const State& state) const;
-  [[nodiscard]] std::optional<Matrix> face_jacobian(const State& face) const;
+  // Changes the last linearisation in place. Null if it is not finite.
+  [[nodiscard]] Matrix* face_jacobian(const State& face);
   [[nodiscard]] State snapped(State state, const State& face);
   [[nodiscard]] bool are_connected(const State& a, const State& b, int depth);
 

@@ -26,14 +26,37 @@ Matrix without_pinned(const Matrix& jacobian, const Approach& approach) {
   return part;
 }
 
-// A map's rounding can freeze a tiny population; a flow, followed in logarithms, must show a fall.
-bool creeps_away(const State& point, const Approach& approach, bool discrete) {
+// Whether a variable that is neutral at 0 would fall from a size at which rounding hides nothing,
+// once the fast variables have adjusted to it: the sign of the first nonlinear term.
+bool falls_when_raised(System& system, const Approach& approach, std::size_t raised) {
+  const std::size_t n = approach.now.size();
+  const double rest = system.discrete() ? 1 : 0;
+  State probe = approach.now;
+  probe[raised] = std::copysign(1e-5 * approach.size[raised], probe[raised]);
+  State drift;
+  Matrix slope;
+  for (int pass = 0;; ++pass) {
+    system.linearise(probe, drift, slope);
+    for (std::size_t i = 0; i < n; ++i) drift[i] -= rest * probe[i];
+    if (pass == 2 || !all_finite(slope.entries())) return drift[raised] * probe[raised] <= 0;
+    for (std::size_t i = 0; i < n; ++i) {
+      slope(i, i) -= rest;
+
+      const bool held = i == raised || (drift[i] == 0 && probe[i] == 0);
+      if (held) drift[i] = 0;
+      for (std::size_t j = 0; held && j < n; ++j) slope(i, j) = i == j ? 1 : 0;
+    }
+    const State step = solve(slope, drift, approach.size).x;
+    for (std::size_t i = 0; i < n; ++i) probe[i] -= step[i];
+  }
+}
+
+// Rounding can freeze a tiny population, or give it a drift of either sign.
+bool creeps_away(System& system, const State& point, const Approach& approach) {
   for (std::size_t j = 0; j < point.size(); ++j) {
     const double now = std::abs(approach.now[j]);
-    const double earlier = std::abs(approach.earlier[j]);
-    if (point[j] == 0 && now > vanishing_size && (discrete ? now > earlier : now >= earlier)) {
-      return true;
-    }
+    if (point[j] != 0 || now <= vanishing_size || now < std::abs(approach.earlier[j])) continue;
+    if (!falls_when_raised(system, approach, j)) return true;
   }
   return false;
 }
@@ -158,7 +181,7 @@ Limit assess_rest_point(System& system, const State& point, const Approach& appr
   const double reach = std::isnan(limit.decay) ? 1e-60
                        : approach.stalled      ? stalled_gap
                                                : arrival_gap;
-  const bool arrived = gap <= reach && !creeps_away(point, approach, system.discrete());
+  const bool arrived = gap <= reach && !creeps_away(system, point, approach);
   return verdict(arrived ? Pull::attracts : Pull::unclear);
 }
 

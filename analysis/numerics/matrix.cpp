@@ -101,18 +101,7 @@ void equilibrate(Matrix& a, State& b, const State& scale) {
 
 // Overwrites b, and returns true, unless a may be singular.
 bool solve_regular(Matrix a, State& b) {
-  if (a.size() == 1) {
-    if (a(0, 0) != 0) b[0] /= a(0, 0);
-    return a(0, 0) != 0;
-  }
-  if (a.size() == 2) {
-    const double kept = a(0, 0) * a(1, 1);
-    const double determinant = kept - a(0, 1) * a(1, 0);
-    if (!(std::abs(determinant) > rank_threshold * std::abs(kept))) return false;
-    b = {(b[0] * a(1, 1) - b[1] * a(0, 1)) / determinant,
-         (b[1] * a(0, 0) - b[0] * a(1, 0)) / determinant};
-    return true;
-  }
+  if (a.size() <= 2) return solve_tiny(a, b);
   auto entries = as_eigen(a);
   const Eigen::PartialPivLU<Eigen::Ref<RowMajor>> lu(entries);
   if (!(lu.matrixLU().diagonal().cwiseAbs().minCoeff() > rank_threshold)) return false;
@@ -130,8 +119,20 @@ double modulus(Complex z) {
   return std::isnormal(square) ? std::sqrt(square) : std::abs(z);
 }
 
-bool all_finite(Values values) {
-  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+bool solve_tiny(const Matrix& a, State& b) {
+  if (a.size() == 1 && a(0, 0) != 0) {
+    b[0] /= a(0, 0);
+    return true;
+  }
+  if (a.size() != 2) return false;
+  const double kept = a(0, 0) * a(1, 1);
+  const double determinant = kept - a(0, 1) * a(1, 0);
+  const double size = std::abs(determinant);
+  if (!(size > rank_threshold * std::abs(kept) && size > 1e-100 && size < 1e100)) return false;
+  const double first = (b[0] * a(1, 1) - b[1] * a(0, 1)) / determinant;
+  b[1] = (b[1] * a(0, 0) - b[0] * a(1, 0)) / determinant;
+  b[0] = first;
+  return true;
 }
 
 State multiply(const Matrix& matrix, const State& vector) {
@@ -142,10 +143,13 @@ State multiply(const Matrix& matrix, const State& vector) {
   return product;
 }
 
-Solution solve(Matrix a, State b, const State& scale) {
-  if (b.empty()) return {};
+Solution solve(const Matrix& matrix, const State& right, const State& scale) {
+  Solution solution{right};
+  if (right.empty() || solve_tiny(matrix, solution.x)) return solution;
+  Matrix a = matrix;
+  State b = right;
   equilibrate(a, b, scale);
-  Solution solution{b};
+  solution.x = b;
   if (!solve_regular(a, solution.x)) {
     Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors;
     factors.setThreshold(rank_threshold).compute(Eigen::MatrixXd(as_eigen(a)));

@@ -35,7 +35,15 @@ using Spectrum = boost::container::small_vector<Complex, 6>;
 // Without std::abs's guard against overflow, which costs ten times as much, unless it is needed.
 [[nodiscard]] double modulus(Complex z);
 
-[[nodiscard]] bool all_finite(Values values);
+[[nodiscard]] inline bool all_finite(Values values) {
+  double zero = 0;
+  for (const double value : values) zero += 0 * value;
+  return zero == 0;
+}
+
+// The closed form for sizes 1 and 2, in place. False, with b unchanged, if it does not apply.
+[[nodiscard]] bool solve_tiny(const Matrix& a, State& b);
+
 [[nodiscard]] State multiply(const Matrix& matrix, const State& vector);
 
 struct Solution {
@@ -43,9 +51,10 @@ struct Solution {
   bool singular = false;
 };
 
-// Solves A x = b, where `scale` has the natural size of each unknown. If A is singular, x is the
-// least-squares solution that is smallest on that scale. Requires finite entries.
-[[nodiscard]] Solution solve(Matrix a, State b, const State& scale);
+// Solves A x = b, for A = matrix and b = right, where `scale` has the natural size of each unknown.
+// If A is singular, x is the least-squares solution that is smallest on that scale. Requires finite
+// entries.
+[[nodiscard]] Solution solve(const Matrix& matrix, const State& right, const State& scale);
 
 // The part of `direction` that A maps to 0, on the same terms.
 [[nodiscard]] State null_component(const Matrix& a, const State& direction, const State& scale);

@@ -33,10 +33,11 @@ std::optional<State> shared_centre(const Orbit& orbit, const Extent& extent) {
   const Reference& reference = orbit.reference();
   std::vector<State> centres{middle_of(reference.extent)};
   for (const Equilibrium& point : orbit.setting().equilibria.points) centres.push_back(point.state);
-  for (auto centre = centres.rbegin(); centre != centres.rend(); ++centre) {
-    if (reference.extent.surrounds(*centre, reference.peak) &&
-        extent.surrounds(*centre, reference.peak)) {
-      return *centre;
+  std::ranges::reverse(centres);  // The middle is the last resort.
+  for (const State& centre : centres) {
+    if (reference.extent.surrounds(centre, reference.peak) &&
+        extent.surrounds(centre, reference.peak)) {
+      return centre;
     }
   }
   return std::nullopt;

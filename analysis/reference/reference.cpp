@@ -177,6 +177,9 @@ class ReferenceRunner {
   bool explain_end() {
     const State& state = flow_.now().state;
     if (settles(Extent(state))) return true;
+    // Steps that never shrank have met no edge; the solution has only stood still for too long.
+    if (flow_.now().time > 0 && flow_.last_step() > 1e-4 * flow_.now().time)
+      return finish(Behaviour::undecided);
     State beyond = state;
     bool huge = false;
     for (std::size_t j = 0; j < state.size(); ++j) {

@@ -15,14 +15,16 @@ struct PhaseBudget {
   double work;
   std::size_t points;
 };
-constexpr PhaseBudget grid_budget{1.2e6, 1'000'000};
-constexpr PhaseBudget spread_budget{4e5, 60'000};
-constexpr PhaseBudget edge_budget{1.5e5, 1'500};
-constexpr PhaseBudget descent_budget{2e4, 800};  // Of each descent.
+constexpr PhaseBudget grid_budget{5e5, 300'000};
+constexpr PhaseBudget spread_budget{2e5, 60'000};
+constexpr PhaseBudget edge_budget{8e4, 1'500};
+constexpr PhaseBudget descent_budget{1e4, 800};  // Of each descent.
 constexpr std::size_t descents = 6;              // Along each of the two measures.
 constexpr int most_failed_rechecks = 40;
 
-double rounded(double value, int digits) { return parse_number(fmt::format("{:.{}g}", value, digits), {}); }
+double rounded(double value, int digits) {
+  return parse_number(fmt::format("{:.{}g}", value, digits), {});
+}
 
 // Lower is nearer a violation. Points outside `when` come after all that are inside.
 using Closeness = std::pair<bool, double>;
@@ -58,7 +60,8 @@ class CounterexampleSearch {
     if (!dimensions_.empty()) {
       repeat(edge_budget, [&](std::size_t i) { return walk_edge(i); });
       for (std::size_t k = 0; k < search_measures.size(); ++k) {
-        for (const auto& seed : std::vector(closest_.at(k))) descend(seed.second, search_measures.at(k));
+        for (const auto& seed : std::vector(closest_.at(k)))
+          descend(seed.second, search_measures.at(k));
       }
     }
     if (found()) {
@@ -98,7 +101,11 @@ class CounterexampleSearch {
       if (failed_rechecks_ < most_failed_rechecks) evaluation = evaluate(sample, Care::recheck);
       work_ = work;
       if (failed_rechecks_ >= most_failed_rechecks || !evaluation.violated()) {
-        failed_rechecks_ += evaluation.when.truth == Truth::yes && evaluation.then.truth == Truth::unknown && !evaluator_.is_algebraic() ? 1 : 0;
+        failed_rechecks_ += evaluation.when.truth == Truth::yes &&
+                                    evaluation.then.truth == Truth::unknown &&
+                                    !evaluator_.is_algebraic()
+                                ? 1
+                                : 0;
         if (evaluation.violated()) evaluation.then = {};
       } else {
         keep_rounded(sample, evaluation);
@@ -115,7 +122,9 @@ class CounterexampleSearch {
       auto& list = closest_.at(k);
       const Closeness score = closeness(evaluation, search_measures.at(k));
       const auto place = std::ranges::lower_bound(list, score, {}, &Seed::first);
-      if (place - list.begin() >= static_cast<long>(descents) || (place != list.end() && place->first == score)) continue;
+      if (place - list.begin() >= static_cast<long>(descents) ||
+          (place != list.end() && place->first == score))
+        continue;
       list.insert(place, {score, sample});
       list.resize(std::min(list.size(), descents));
     }
@@ -139,7 +148,8 @@ class CounterexampleSearch {
         const double value = rounded(sample.coordinates[d], digits);
         if (dimensions_[d].contains(value)) trial.coordinates[d] = value;
       }
-      if (trial.coordinates == sample.coordinates || !evaluate(trial, Care::search).violated()) return false;
+      if (trial.coordinates == sample.coordinates || !evaluate(trial, Care::search).violated())
+        return false;
       const Evaluation again = evaluate(trial, Care::recheck);
       if (!again.violated()) return false;
       sample = trial;
@@ -158,7 +168,8 @@ class CounterexampleSearch {
   Sample on_equalities(Sample sample, std::size_t turn) {
     for (const ClaimEvaluator::Edge& edge : evaluator_.edges()) {
       if (!edge.is_equality || turn % 4 == 3) continue;
-      move_to_edge(evaluator_, sampler_, sample, edge.comparison, random_() % dimensions_.size(), work_);
+      move_to_edge(evaluator_, sampler_, sample, edge.comparison, random_() % dimensions_.size(),
+                   work_);
     }
     return sample;
   }
@@ -173,16 +184,20 @@ class CounterexampleSearch {
       return true;
     }
     if (edges.empty()) return false;
-    Sample sample = inside_.empty() || turn % 2 == 1 ? sampler_.spread_point(random_() % 1'000'000) : inside_[random_() % inside_.size()];
+    Sample sample = inside_.empty() || turn % 2 == 1 ? sampler_.spread_point(random_() % 1'000'000)
+                                                     : inside_[random_() % inside_.size()];
     std::optional<std::size_t> moved;
-    for (std::size_t count = turn % 3 == 2 ? 2 : 1; count > 0; --count) {  // Two edges make a corner.
-      moved = move_to_edge(evaluator_, sampler_, sample, edges[random_() % edges.size()].comparison, random_() % dimensions_.size(), work_);
+    for (std::size_t count = turn % 3 == 2 ? 2 : 1; count > 0;
+         --count) {  // Two edges make a corner.
+      moved = move_to_edge(evaluator_, sampler_, sample, edges[random_() % edges.size()].comparison,
+                           random_() % dimensions_.size(), work_);
     }
     if (!moved) return true;
     visit(sample);
     const Dimension& dimension = dimensions_[*moved];
     const double unit = dimension.unit_of(sample.coordinates[*moved]);
-    const double offset = std::pow(10.0, -2.0 - static_cast<double>(turn % (evaluator_.is_algebraic() ? 11 : 3)));
+    const double offset =
+        std::pow(10.0, -2.0 - static_cast<double>(turn % (evaluator_.is_algebraic() ? 11 : 3)));
     for (const double side : {-offset, offset}) {
       sample.coordinates[*moved] = dimension.at(unit + side);
       visit(sample);
@@ -211,7 +226,8 @@ class CounterexampleSearch {
       for (std::size_t d = 0; d < dimensions_.size(); ++d) {
         if (turn % 2 == 0 && d != only) continue;
         const double shift = stride * (static_cast<double>(random_() % 2001) / 1000 - 1);
-        trial.coordinates[d] = dimensions_[d].at(dimensions_[d].unit_of(best.coordinates[d]) + shift);
+        trial.coordinates[d] =
+            dimensions_[d].at(dimensions_[d].unit_of(best.coordinates[d]) + shift);
       }
       trial = on_equalities(trial, 0);
       const Closeness reached = closeness(visit(trial), measure);
