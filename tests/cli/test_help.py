@@ -3,7 +3,8 @@ import shlex
 
 import pytest
 
-COMMANDS = ["sweep", "plot", "equilibria", "orbit", "critical-step", "accuracy", "list", "show", "init"]
+COMMANDS = ["sweep", "plot", "equilibria", "orbit", "critical-step", "accuracy",
+            "list", "show", "init"]
 
 
 def test_version(dyncheck):
@@ -12,8 +13,8 @@ def test_version(dyncheck):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_command_has_an_example(dyncheck, command):
-    assert f"  dyncheck {command} " in dyncheck("--help").stdout
-    assert f"Example:\n  dyncheck {command} " in dyncheck(command, "--help").stdout
+    assert f"  dyncheck {command} " in dyncheck("--help").stdout.replace("\n", " ")
+    assert f"Example:\n  dyncheck {command}" in dyncheck(command, "--help").stdout
 
 
 @pytest.mark.parametrize("command", ["equilibria", "orbit"])

@@ -26,7 +26,8 @@ def test_a_printed_update_reads_back_to_the_same_step(dyncheck, equations):
     text = MODEL.format(equations) + "[sweep]\nmax_steps = 64\nmax_time = 1\n"
     study = dyncheck.study(text)
     for scheme in SCHEMES:
-        copy = dyncheck.study(text + dyncheck("show", study, "--scheme", scheme).stdout, "copy.toml")
+        update = dyncheck("show", study, "--scheme", scheme).stdout
+        copy = dyncheck.study(text + update, "copy.toml")
         expected = after_one_step(dyncheck, study, scheme)
         assert after_one_step(dyncheck, copy, scheme) == pytest.approx(expected, rel=1e-12), scheme
 
