@@ -18,7 +18,7 @@ class Dyncheck:
         self.program = Path(os.environ.get("DYNCHECK", ROOT / "build" / "dyncheck")).resolve()
 
     def __call__(self, *words, status=0, env=None):
-        """Runs it and checks its exit status."""
+        """Runs it and checks its exit status, unless `status` is None."""
         done = subprocess.run(
             [self.program, *map(str, words)],
             cwd=self.folder,
@@ -26,7 +26,7 @@ class Dyncheck:
             capture_output=True,
             encoding="utf-8",
         )
-        assert done.returncode == status, done.stdout + done.stderr
+        assert status in (None, done.returncode), done.stdout + done.stderr
         return done
 
     def json(self, *words):

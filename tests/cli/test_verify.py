@@ -22,7 +22,7 @@ def verify(dyncheck, tmp_path):
     def run(claim, *options):
         study = tmp_path / "study.toml"
         study.write_text(f'{HARVEST}\n[[claims]]\n{claim}\n')
-        return dyncheck("verify", study, *options, check=False)
+        return dyncheck("verify", study, *options, status=None)
     return run
 
 
@@ -68,7 +68,7 @@ def test_finds_a_violation_that_lies_wholly_between_grid_points(verify):
 ])
 def test_the_printed_command_shows_the_counterexample(dyncheck, verify, claim, shown):
     command = shlex.split(outcome(verify, claim)["counterexample"]["command"])
-    assert shown in dyncheck(*command[1:], check=False).stdout
+    assert shown in dyncheck(*command[1:], status=None).stdout
 
 
 @pytest.mark.parametrize("claim, status", [
