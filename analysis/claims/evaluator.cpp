@@ -100,7 +100,7 @@ Judgement ClaimEvaluator::compare(const Test& test, const Context& context) cons
   const bool is_equality = test.kind == Condition::Kind::equal;
   const double gap = is_equality ? -std::abs(difference) : difference;
   Judgement result{gap > 0 ? Truth::yes : Truth::no, bound > 0 ? gap / bound : 0, gap};
-  if (std::abs(difference) < 1e-290 && bound < 1e-290) {  // Exactly 0, unless it underflowed.
+  if (difference == 0 && bound < 1e-290) {  // Exactly 0, unless it underflowed.
     const Mishaps mishaps = find_mishaps(program_, context.inputs);
     result.truth = test.kind != Condition::Kind::less      ? Truth::yes
                    : mishaps.underflow || mishaps.overflow ? Truth::unknown

@@ -36,7 +36,8 @@ RootFinder::RootFinder(const Field& field, State scale) : field_(field), scale_(
 bool RootFinder::residual_vanishes(const State& face) const {
   for (std::size_t i = 0; i < face.size(); ++i) {
     const double value = here_.values[i];
-    if (is_free(i, face) && value != 0 && !(std::abs(value) < root_noise * here_.bounds[i])) {
+    const double noise = std::isfinite(here_.bounds[i]) ? root_noise * here_.bounds[i] : 0;
+    if (is_free(i, face) && value != 0 && !(std::abs(value) < noise)) {
       return false;
     }
   }
