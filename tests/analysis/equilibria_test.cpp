@@ -27,6 +27,10 @@ TEST(Domain, IsNonnegativeJustWhereTheFlowKeepsTheOrthant) {
   }
 }
 
+TEST(Equilibria, AreNotInventedWhereARoundingBoundOverflows) {
+  expect_equilibria(Experiment("x' = exp(x) - 2"), {{std::log(2.0), 2}});
+}
+
 TEST(Equilibria, IncludeThoseOnTheFaces) {
   const auto found = Experiment(enriched_prey).equilibria();
   ASSERT_EQ(found.size(), 3U);

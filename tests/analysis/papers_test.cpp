@@ -121,6 +121,11 @@ TEST(DangAndHoang, TheOriginAttractsWithBothEigenvaluesZero) {
   EXPECT_EQ(outcome.verdict, Verdict::consistent);
 }
 
+// Predation takes the prey so far down that x' = -0.15*x^2 is lost in rounding.
+TEST(DangAndHoang, PreyThatCollapsedBesideANeutralOriginStillDiesOut) {
+  EXPECT_TRUE(settles_at(recruitment(1.5, 0.622, 0.003, 0.25).reference({0.1, 8}), {0, 0}));
+}
+
 TEST(HoangAndValverde, AStableFocusCanLieInsideACycle) {
   const auto ends = recruitment(0.3, 0.782, 0.5, 1).setting({{8, 4.8}, {1, 1}}).references;
   EXPECT_TRUE(settles_at(ends[0], {7.919826548, 4.790496974}));

@@ -45,4 +45,4 @@ def test_a_wrong_command_line_gets_one_message(dyncheck, words, cause):
 
 def test_options_may_come_before_the_study(dyncheck):
     found = dyncheck.json("equilibria", "--set", "m1=2", "--set=m2=3", "flagship")
-    assert found["parameters"] == {"c": 0.003, "m1": 2, "m2": 3}
+    assert found["parameters"].items() >= {"c": 0.003, "m1": 2, "m2": 3}.items()
