@@ -137,7 +137,22 @@ std::optional<State> RootFinder::refine(const State& state, double reach) {
   return root;
 }
 
+bool RootFinder::recedes(const State& state, double flatness) {
+  const auto is_flat_at = [&](double factor) {
+    State moved = state;
+    for (double& value : moved) value *= factor;
+    field_.linearise(moved, here_);
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      if (is_free(i, state) && !(std::abs(here_.values[i]) <= flatness * here_.bounds[i]))
+        return false;
+    }
+    return true;
+  };
+  return is_flat_at(2) && is_flat_at(1) && !is_flat_at(1e-8);
+}
+
 bool RootFinder::is_genuine(const State& root) {
+  if (recedes(root, 1e-12)) return false;
   const State written = field_.written_rates(root);
   field_.linearise(root, here_);
   for (std::size_t i = 0; i < root.size(); ++i) {

@@ -29,6 +29,10 @@ class RootFinder {
   // False of what only rounding makes a root, as x = 1e16 of x/(1 + x) - 1, and x = 800 of exp(-x).
   [[nodiscard]] bool is_genuine(const State& root);
 
+  // Whether the equations only level off towards infinity along this state's ray: they are within
+  // `flatness` of 0 here and further out, but not much nearer in.
+  [[nodiscard]] bool recedes(const State& state, double flatness);
+
   [[nodiscard]] bool are_same(const State& a, const State& b);
   [[nodiscard]] bool is_isolated(const State& root);
   [[nodiscard]] bool is_in_family(const State& root, const State& member);

@@ -21,7 +21,7 @@ class Drift {
   bool follow() {
     if (!measure(orbit_.state, drift_, slope_)) return false;
     for (int leap = 0; leap < most_leaps && span_ >= shortest_leap; ++leap) {
-      if (is_stalled()) return arrives(true) || has_escaped(1e6);
+      if (is_stalled()) return has_escaped(1e6) || arrives(true);
       if (!try_leap()) {
         span_ /= 3;
         continue;

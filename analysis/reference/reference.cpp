@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "analysis/equilibria/roots.hpp"
 #include "analysis/limits/limit.hpp"
 #include "analysis/reference/returns.hpp"
 #include "analysis/reference/shadow.hpp"
@@ -173,6 +174,13 @@ class ReferenceRunner {
     return true;
   }
 
+  [[nodiscard]] bool is_far_out(double factor) const {
+    for (std::size_t j = 0; j < start_.size(); ++j) {
+      if (std::abs(flow_.now().state[j]) > factor * around_.scale[j]) return true;
+    }
+    return false;
+  }
+
   // No step is short enough: the solution blows up, or meets the edge of the equations' domain.
   bool explain_end() {
     const State& state = flow_.now().state;
@@ -181,13 +189,9 @@ class ReferenceRunner {
     if (flow_.now().time > 0 && flow_.last_step() > 1e-4 * flow_.now().time)
       return finish(Behaviour::undecided);
     State beyond = state;
-    bool huge = false;
-    for (std::size_t j = 0; j < state.size(); ++j) {
-      beyond[j] *= 1.05;
-      huge = huge || std::abs(state[j]) > 1e30 * around_.scale[j];
-    }
-    return finish(huge || field_.mishaps(beyond).overflow ? Behaviour::unbounded
-                                                          : Behaviour::undefined);
+    for (double& value : beyond) value *= 1.05;
+    return finish(is_far_out(1e30) || field_.mishaps(beyond).overflow ? Behaviour::unbounded
+                                                                      : Behaviour::undefined);
   }
 
   bool settles(const Extent& window) {
@@ -203,13 +207,17 @@ class ReferenceRunner {
         return finish_at(known.state, index);
       }
     }
+    // Growth that is only linear is lost in rounding long before it overflows.
+    RootFinder finder(field_, around_.scale);
+    if (approach.stalled && is_far_out(1e9) && finder.recedes(state, 1e-12))
+      return finish(Behaviour::unbounded);
     if (!traps_.empty() && window.amplitude(result_.peak) > 0.1) return false;  // Only saves time.
     const auto point = find_rest_point(system_, approach, around_);
     if (!point ||
         (index && relative_gap(around_.equilibria[*index].state, *point, result_.peak) < 1e-9)) {
       return false;
     }
-    if (!system_.rates_vanish(*point, result_.peak)) return false;
+    if (!system_.rates_vanish(*point, result_.peak) || finder.recedes(*point, 1e-8)) return false;
     const double noise = system_.noise_at(*point).in_eigenvalues;
     const Approach strict{start_, result_.peak, approach.earlier, state};
     if (assess_rest_point(system_, *point, strict, around_, noise).pull != Pull::attracts)

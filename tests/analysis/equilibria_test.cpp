@@ -31,6 +31,13 @@ TEST(Equilibria, AreNotInventedWhereARoundingBoundOverflows) {
   expect_equilibria(Experiment("x' = exp(x) - 2"), {{std::log(2.0), 2}});
 }
 
+// With a*e = e + a*d the interior point (a*d, e)/(a*e - e - a*d) has gone to infinity.
+TEST(Equilibria, AreNotInventedAtInfinity) {
+  const Experiment model("x' = x - 3*x*y/(1 + x + y)\ny' = 3.3*x*y/(1 + x + y) - 2.2*y");
+  EXPECT_EQ(model.equilibria().size(), 1U);
+  EXPECT_NE(model.reference({5, 3.5}).behaviour, Behaviour::equilibrium);
+}
+
 TEST(Equilibria, IncludeThoseOnTheFaces) {
   const auto found = Experiment(enriched_prey).equilibria();
   ASSERT_EQ(found.size(), 3U);
