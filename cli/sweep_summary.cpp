@@ -114,13 +114,71 @@ std::string describe_failures(const Arguments& arguments, const Study& study,
   return text;
 }
 
+std::string attractor_table(const Study& study, const SweepSummary& summary) {
+  const Comparison& comparison = summary.comparison;
+  std::vector<SummaryRow> rows{{"ends at"}};
+  for (const std::string& label : summary.equilibria) rows.push_back({label});
+  rows.push_back({"none of these"});
+  const auto add_column = [&](const std::string& heading, const AttractorCounts& counts) {
+    std::uint64_t total = 0;
+    for (const auto& [index, count] : counts) total += count;
+    rows.front().push_back(heading);
+    for (std::size_t row = 1; row < rows.size(); ++row) rows[row].emplace_back("0%");
+    for (const auto& [index, count] : counts) {
+      (index < 0 ? rows.back() : rows[index + 1]).back() = share_of(count, total);
+    }
+  };
+  add_column("theory", comparison.predicted);
+  add_column("ODE", comparison.reference);
+  for (std::size_t i = 0; i < study.schemes.size(); ++i) {
+    add_column(study.schemes[i].name, comparison.schemes[i]);
+  }
+  std::erase_if(rows, [](const SummaryRow& row) {
+    return std::all_of(row.begin() + 1, row.end(), [](const auto& share) { return share == "0%"; });
+  });
+  return lay_out_summary_rows(rows);
+}
+
+std::string describe_agreement(const Arguments& arguments, const Study& study,
+                               const SweepSummary& summary, const Agreement& agreement,
+                               std::string_view basis) {
+  const std::uint64_t decided = agreement.agree + agreement.disagree;
+  if (decided + agreement.undecided == 0) return {};
+  const std::string rest =
+      agreement.undecided == 0 ? "" : fmt::format(" ({} more undecided)", agreement.undecided);
+  if (agreement.disagree == 0) {
+    return fmt::format("{}: the ODE agrees in {}{}.\n", basis, counted(decided, "solution"), rest);
+  }
+  const Agreement::Example& example = agreement.example;
+  return fmt::format("{}: the ODE disagrees in {} of {}{}.\n  theory: {}; ODE: {}\n  {}\n", basis,
+                     agreement.disagree, counted(decided, "solution"), rest,
+                     summary.equilibria[example.predicted],
+                     example.reached < 0 ? name_of(example.behaviour)
+                                         : std::string_view(summary.equilibria[example.reached]),
+                     replay_sweep_reference(arguments, study, example.place));
+}
+
+std::string describe_theory(const Arguments& arguments, const Study& study,
+                            const SweepSummary& summary) {
+  const Comparison& comparison = summary.comparison;
+  const std::string agreements =
+      describe_agreement(arguments, study, summary, comparison.by_claim,
+                         "Where a claim names the attractor") +
+      describe_agreement(arguments, study, summary, comparison.by_stability,
+                         summary.claims.empty()
+                             ? "Where only one equilibrium is stable"
+                             : "Elsewhere, where only one equilibrium is stable");
+  return '\n' + attractor_table(study, summary) + (agreements.empty() ? "" : '\n' + agreements);
+}
+
 }  // namespace
 
 std::string describe_sweep(const Arguments& arguments, const Study& study,
                            const SweepSummary& summary) {
   const std::string heading = describe_grid(study, summary) + '\n';
   if (study.model.is_map) return heading + behaviour_table(summary);
-  return heading + verdict_table(study, summary) + describe_failures(arguments, study, summary);
+  return heading + verdict_table(study, summary) + describe_theory(arguments, study, summary) +
+         describe_failures(arguments, study, summary);
 }
 
 std::string replay_sweep_orbit(const Arguments& arguments, const Study& study, std::size_t scheme,
@@ -132,6 +190,15 @@ std::string replay_sweep_orbit(const Arguments& arguments, const Study& study, s
                              .scheme_parameters = study.scheme_parameters(scheme, cell),
                              .h = place.h,
                              .start = study.starts[place.start]});
+}
+
+std::string replay_sweep_reference(const Arguments& arguments, const Study& study,
+                                   const OrbitPlace& place) {
+  return orbit_command_line(
+      arguments, study,
+      {.model_parameters = study.model_parameters(study.cell_index(place.cell)),
+       .scheme = std::nullopt,
+       .start = study.starts[place.start]});
 }
 
 }  // namespace dyncheck

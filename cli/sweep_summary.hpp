@@ -17,4 +17,8 @@ namespace dyncheck {
 [[nodiscard]] std::string replay_sweep_orbit(const Arguments& arguments, const Study& study,
                                              std::size_t scheme, const OrbitPlace& place);
 
+// The same for the reference alone.
+[[nodiscard]] std::string replay_sweep_reference(const Arguments& arguments, const Study& study,
+                                                 const OrbitPlace& place);
+
 }  // namespace dyncheck

@@ -68,6 +68,39 @@ Json sweep_scheme_json(const Arguments& arguments, const Study& study, std::size
   return json;
 }
 
+Json attractor_counts_json(const SweepSummary& summary, const AttractorCounts& counts) {
+  Json json = Json::object();
+  for (const auto& [index, count] : counts) {
+    if (index >= 0) json[summary.equilibria[index]] = count;
+  }
+  return json;
+}
+
+Json agreement_json(const Arguments& arguments, const Study& study, const SweepSummary& summary,
+                    const Agreement& agreement) {
+  Json json{{"agree", agreement.agree},
+            {"disagree", agreement.disagree},
+            {"undecided", agreement.undecided},
+            {"example", nullptr}};
+  if (agreement.disagree == 0) return json;
+  const Agreement::Example& example = agreement.example;
+  json["example"] = {{"predicted", summary.equilibria[example.predicted]},
+                     {"reference_behaviour", name_of(example.behaviour)},
+                     {"reference_attractor",
+                      example.reached < 0 ? Json() : Json(summary.equilibria[example.reached])},
+                     {"command", replay_sweep_reference(arguments, study, example.place)}};
+  return json;
+}
+
+Json theory_json(const Arguments& arguments, const Study& study, const SweepSummary& summary) {
+  const Comparison& comparison = summary.comparison;
+  return {{"claims", summary.claims},
+          {"attractors", attractor_counts_json(summary, comparison.predicted)},
+          {"reference_attractors", attractor_counts_json(summary, comparison.reference)},
+          {"by_claim", agreement_json(arguments, study, summary, comparison.by_claim)},
+          {"by_stability", agreement_json(arguments, study, summary, comparison.by_stability)}};
+}
+
 ExitStatus run_sweep_command(const Arguments& arguments) {
   const auto started = std::chrono::steady_clock::now();
   keep_freed_memory();
@@ -85,10 +118,13 @@ ExitStatus run_sweep_command(const Arguments& arguments) {
             {"steps", summary.steps},
             {"seconds", elapsed.count()},
             {"domain", study.options.domain == Domain::real ? "real" : "nonnegative"},
-            {"thorough", summary.thorough}};
+            {"thorough", summary.thorough},
+            {"theory", study.model.is_map ? Json() : theory_json(arguments, study, summary)}};
   for (std::size_t i = 0; i < study.schemes.size(); ++i) {
     json["schemes"][study.schemes[i].name] =
         sweep_scheme_json(arguments, study, i, summary.schemes[i]);
+    json["schemes"][study.schemes[i].name]["attractors"] =
+        attractor_counts_json(summary, summary.comparison.schemes[i]);
   }
   print_json(json);
   return ExitStatus::done;

@@ -35,6 +35,7 @@ class Cells:
     verdict: Codes
     behaviour: Codes
     attractor: Codes
+    is_prediction: bool = False
 
 
 def _ranks(codes: Iterable[int]) -> Codes:

@@ -58,6 +58,7 @@ VERDICT_COLOURS = {
 # Neighbouring indices are far apart in lightness, since their regions tend to touch.
 EQUILIBRIUM_COLOURS = ("#BFE4FF", "#2F7FC1", "#7DBDEB", "#123F78")
 SEVERAL_EQUILIBRIA_COLOUR = "#3FAF6F"
+NO_PREDICTION = Swatch("no prediction", "#EDE6D6")
 
 
 def spoken(code: IntEnum) -> str:

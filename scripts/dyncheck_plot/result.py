@@ -47,6 +47,7 @@ class Result:
         self.title = _text(file.attrs.get("title", ""))
         self.complete = bool(file.attrs.get("complete", 0))
         self.schemes = self._strings("scheme")
+        self.claims = self._strings("claim") if "claim_margin" in file else []
         self._equilibria = self._strings("equilibrium")
         names = [dimension[0].name.lstrip("/") for dimension in file["behaviour"].dims]
         self.parameters = [self._axis(name) for name in names[1:-2]]

@@ -1,4 +1,5 @@
-"""The figure of a sweep: maps of behaviour and verdict, for each scheme and the reference.
+"""The figure of a sweep: maps of behaviour and verdict, for each scheme, the reference
+and theory.
 
 Request: "kind" (both, behaviour or verdict), "x", "y", "set" and "schemes", all optional.
 """
@@ -14,12 +15,13 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from .cells import Cells, read_cells
+from .cells import NO_ATTRACTOR, Cells, read_cells
 from .errors import InputError
-from .labels import Swatch
+from .labels import NO_PREDICTION, Swatch
 from .legend import Image, Legend, behaviour_regions, commonest_equilibria, verdict_regions
 from .result import Axis, Result, open_result
 from .style import DOTS_PER_INCH, literal
+from .theory import Borders, read_borders, read_theory
 from .ticks import Ruler, make_ruler
 from .view import Choices, View, choose_view
 
@@ -58,8 +60,7 @@ class Page:
 
 
 def _blocks(result: Result, kind: str, schemes: Sequence[tuple[str, Cells]],
-            reference: Cells | None) -> list[Block]:
-    beside = [] if reference is None else [("reference (ODE)", reference)]
+            beside: Sequence[tuple[str, Cells]]) -> list[Block]:
     shown = beside if kind == "verdict" else [*schemes, *beside]
     coloured = commonest_equilibria([cells for _, cells in shown]) if shown else []
 
@@ -70,6 +71,9 @@ def _blocks(result: Result, kind: str, schemes: Sequence[tuple[str, Cells]],
         regions = behaviour_regions(result, cells, coloured)
         if kind == "verdict":
             regions = [(Swatch(f"ODE: {s.name}", s.colour), where) for s, where in regions]
+        if cells.is_prediction:
+            silent = cells.attractor == NO_ATTRACTOR
+            regions = [*((s, where & ~silent) for s, where in regions), (NO_PREDICTION, silent)]
         block = verdict if kind == "verdict" else behaviour
         block.maps.append((name, block.legend.paint(regions)))
     return {"behaviour": [behaviour], "verdict": [verdict], "both": [behaviour, verdict]}[kind]
@@ -81,7 +85,8 @@ def _fill(panel: Axes, image: Image, x_edges: Any, y_edges: Any) -> None:
     mesh.set_facecolor(image.reshape(-1, 4))
 
 
-def _draw_planes(page: Page, block: Block, x: Ruler, y: Ruler, columns: int) -> None:
+def _draw_planes(page: Page, block: Block, x: Ruler, y: Ruler, columns: int,
+                 borders: Borders | None) -> None:
     side = _panel_side(columns)
     for first in range(0, len(block.maps), columns):
         top = page.depth + 0.3
@@ -89,6 +94,8 @@ def _draw_planes(page: Page, block: Block, x: Ruler, y: Ruler, columns: int) -> 
         for column, (name, image) in enumerate(block.maps[first:first + columns]):
             panel = page.add(column * (side + _GAP), top, side, side)
             _fill(panel, image, x.edges, y.edges)
+            if borders:
+                borders.draw(panel)
             x.mark(panel, "x", side)
             y.mark(panel, "y", side)
             panel.set_title(literal(name, round(13 * side)), pad=4)
@@ -145,8 +152,8 @@ def _axis_title(result: Result, view: View, axis: Axis) -> str:
     return axis.name.removeprefix("parameter_")
 
 
-def _caption(result: Result, view: View, rulers: Sequence[Ruler]) -> str:
-    notes = [*view.notes]
+def _caption(result: Result, view: View, rulers: Sequence[Ruler], remarks: Sequence[str]) -> str:
+    notes = [*view.notes, *remarks]
     notes += [f"the {ruler.axis.size} values of {ruler.axis.name} are pooled into "
               f"{len(ruler.firsts)} cells, each showing its worst"
               for ruler in rulers if ruler.is_pooled]
@@ -157,24 +164,32 @@ def _caption(result: Result, view: View, rulers: Sequence[Ruler]) -> str:
 
 def _compose(result: Result, view: View, kind: str) -> Figure:
     has_reference = not result.is_map and "reference_behaviour" in result.file
-    columns = _column_count(len(view.schemes) + has_reference)
+    has_theory = has_reference and bool(result.claims)
+    columns = _column_count(len(view.schemes) + has_reference + has_theory)
     inches = _panel_side(columns) if len(view.drawn) == 2 else _PANELS_WIDTH - 1
     rulers = [make_ruler(axis, _axis_title(result, view, axis), int(inches * DOTS_PER_INCH) - 4)
               for axis in view.drawn]
     schemes = [(result.schemes[i], read_cells(result, view, rulers, i)) for i in view.schemes]
-    reference = read_cells(result, view, rulers, None) if has_reference else None
+    beside = [("reference (ODE)", read_cells(result, view, rulers, None))] if has_reference else []
+    borders, remarks = None, []
+    if has_theory:
+        beside.append(("theory", read_theory(result, view, rulers)))
+        remarks.append("theory is what the claims name, and elsewhere the only stable equilibrium")
+        borders = read_borders(result, view, rulers)
+    if borders:
+        remarks.append("lines mark the borders of " + ", ".join(borders.margins))
 
     page = Page()
-    for block in _blocks(result, kind, schemes, reference):
+    for block in _blocks(result, kind, schemes, beside):
         if len(rulers) == 2:
-            _draw_planes(page, block, rulers[0], rulers[1], columns)
+            _draw_planes(page, block, rulers[0], rulers[1], columns, borders)
         else:
             _draw_strips(page, block, rulers[0] if rulers else None)
 
     width = max(4, _LEGEND_WIDTH + max(panel.get_position().x1 for panel in page.figure.axes))
     page.figure.text(0, -0.02, literal(result.title, round(11 * width), lines=3), va="bottom",
                      size=10)
-    page.figure.text(0, -page.depth - 0.1, literal(_caption(result, view, rulers),
+    page.figure.text(0, -page.depth - 0.1, literal(_caption(result, view, rulers, remarks),
                      round(17 * width), lines=12), va="top", size=7.5, color="0.25")
     return page.figure
 

@@ -32,6 +32,7 @@ hdf5::Sizes field_sizes(Field field, const SweepShape& shape, std::size_t equili
   if (format.has(along::start)) sizes.push_back(shape.starts);
   if (format.has(along::equilibrium)) sizes.push_back(equilibria);
   if (format.has(along::variable)) sizes.push_back(shape.variables);
+  if (format.has(along::claim)) sizes.push_back(shape.claims);
   return sizes;
 }
 

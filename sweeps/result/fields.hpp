@@ -20,6 +20,7 @@ inline constexpr unsigned h = 4;
 inline constexpr unsigned start = 8;
 inline constexpr unsigned equilibrium = 16;
 inline constexpr unsigned variable = 32;
+inline constexpr unsigned claim = 64;
 inline constexpr unsigned orbit = scheme | cell | h | start;
 }  // namespace along
 
@@ -42,6 +43,7 @@ enum class Field : std::uint8_t {
   spectral_radius,
   predicted_attractor,
   safe_step,
+  claim_margin,  // Last, since a file without claims lacks it.
 };
 
 struct FieldFormat {
@@ -87,6 +89,8 @@ inline constexpr auto field_formats = std::to_array<FieldFormat>({
      "index of the equilibrium expected to attract, or -1"},
     {"safe_step", hdf5::Type::float64, along::scheme | along::cell,
      "largest h up to which every orbit is consistent, or 0"},
+    {"claim_margin", hdf5::Type::float64, along::cell | along::claim,
+     "positive where the hypothesis of an attracts claim is true"},
 });
 
 [[nodiscard]] constexpr const FieldFormat& format_of(Field field) {

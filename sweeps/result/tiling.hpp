@@ -16,6 +16,7 @@ struct SweepShape {
   std::size_t steps = 1;
   std::size_t starts = 1;
   std::size_t variables = 1;
+  std::size_t claims = 0;  // Those that predict an attractor.
 
   [[nodiscard]] std::size_t cells() const;
   [[nodiscard]] std::size_t orbits() const { return schemes * cells() * steps * starts; }

@@ -29,7 +29,7 @@ class ParameterDatasetNames {
   }
 
  private:
-  std::set<std::string> reserved_{"scheme", "case", "h", "equilibrium", "variable"};
+  std::set<std::string> reserved_{"scheme", "case", "h", "equilibrium", "variable", "claim"};
   std::set<std::string> taken_;
 };
 
@@ -132,10 +132,12 @@ void ResultWriter::write_axes(const ResultHeader& header) {
   hdf5::make_scale(dataset(Field::start), "start");
   attach_axis(along::start, dataset(Field::start));
   attach_axis(along::variable, write_scale(file_, "variable", header.variables));
+  if (!header.claims.empty()) attach_axis(along::claim, write_scale(file_, "claim", header.claims));
 }
 
 void ResultWriter::create_field(Field field) {
   const FieldFormat& format = format_of(field);
+  if (format.has(along::claim) && tiling_.whole().claims == 0) return;
   const std::string name(format.name);
   hdf5::ChunkedShape shape{.sizes = field_sizes(field, tiling_.whole(), equilibria_),
                            .chunk = field_sizes(field, tiling_.chunk(), 1)};
@@ -153,7 +155,7 @@ void ResultWriter::create_field(Field field) {
 void ResultWriter::grow_equilibria(std::size_t count) {
   if (count <= equilibria_) return;
   equilibria_ = count;
-  for (std::size_t i = 0; i < field_formats.size(); ++i) {
+  for (std::size_t i = 0; i < datasets_.size(); ++i) {
     if (!field_formats.at(i).has(along::equilibrium)) continue;
     hdf5::extend(datasets_[i], field_sizes(static_cast<Field>(i), tiling_.whole(), count));
   }
@@ -162,7 +164,7 @@ void ResultWriter::grow_equilibria(std::size_t count) {
 void ResultWriter::attach_axis(unsigned dimension, const hdf5::Handle& scale,
                                std::size_t cell_axis) {
   const std::size_t cell_axes = tiling_.whole().cell_axes.size();
-  for (std::size_t i = 0; i < field_formats.size(); ++i) {
+  for (std::size_t i = 0; i < datasets_.size(); ++i) {
     const FieldFormat& format = field_formats.at(i);
     if (!format.has(dimension) || &datasets_[i] == &scale) continue;
     hdf5::attach_scale(datasets_[i], dimension_index(format, dimension, cell_axes) + cell_axis,

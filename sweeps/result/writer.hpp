@@ -26,6 +26,7 @@ struct ResultHeader {
   std::vector<ParameterValues> case_parameters;  // Each with one value per case.
   std::vector<ParameterValues> swept_parameters;
   std::vector<double> steps;
+  std::vector<std::string> claims;
 };
 
 // For one thread at a time.

@@ -13,6 +13,7 @@ TileCollector::TileCollector(const std::filesystem::path& path, const ResultHead
       rising_steps_(header.steps) {
   std::ranges::sort(rising_steps_);
   summary_.schemes.resize(header.schemes.size());
+  summary_.claims = header.claims;
 }
 
 void TileCollector::collect(const EncodedTile& encoded) {
@@ -22,6 +23,7 @@ void TileCollector::collect(const EncodedTile& encoded) {
   const Tile& tile = encoded.tile;
   summary_.orbits +=
       summary_.schemes.size() * tile.cells.count * tile.steps.count * tile.starts.count;
+  summary_.comparison.merge(encoded.comparison);
   summary_.steps += encoded.steps;
   summary_.thorough = summary_.thorough && encoded.thorough;
   for (std::size_t scheme = 0; scheme < summary_.schemes.size(); ++scheme) {
@@ -30,7 +32,8 @@ void TileCollector::collect(const EncodedTile& encoded) {
 }
 
 void TileCollector::finish(const EquilibriumAxis& axis) {
-  writer_.finish(axis.labels(writer_.equilibria()));
+  summary_.equilibria = axis.labels(writer_.equilibria());
+  writer_.finish(summary_.equilibria);
 }
 
 void TileCollector::merge_unsafe_steps(const EncodedTile& encoded) {

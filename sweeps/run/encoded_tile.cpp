@@ -10,12 +10,6 @@
 namespace dyncheck {
 namespace {
 
-std::optional<std::size_t> predict_attractor(const Equilibria& equilibria) {
-  const auto& points = equilibria.points;
-  if (std::ranges::count(points, Stability::stable, &Equilibrium::stability) != 1) return {};
-  return std::ranges::find(points, Stability::stable, &Equilibrium::stability) - points.begin();
-}
-
 // An orbit's indices within its tile, and its position in a chunk.
 struct TileOrbit {
   std::size_t scheme;
@@ -195,9 +189,19 @@ class TileChunks {
   void add_predictions() {
     auto predictions = blank<std::int32_t>(Field::predicted_attractor);
     for (std::size_t cell = 0; cell < tile_.cells.count; ++cell) {
-      predictions[cell] = place(cell, predict_attractor(solved_.settings[cell].equilibria));
+      predictions[cell] = place(cell, solved_.predictions[cell].equilibrium);
     }
     add(Field::predicted_attractor, predictions);
+    if (chunk_.claims > 0) add_margins();
+  }
+
+  void add_margins() {
+    auto margins = blank<double>(Field::claim_margin);
+    auto next = margins.begin();
+    for (const Prediction& prediction : solved_.predictions) {
+      next = std::ranges::copy(prediction.margins, next).out;
+    }
+    add(Field::claim_margin, margins);
   }
 
   const SolvedTile& solved_;
@@ -215,6 +219,7 @@ EncodedTile encode_tile(const SolvedTile& solved, const SweepShape& chunk,
   const Tile& tile = solved.tile;
   const std::size_t chunk_cells = chunk.cells();
   EncodedTile encoded{.tile = tile, .chunks = TileChunks(solved, chunk, axis).encode()};
+  encoded.comparison = compare_tile(solved, axis);
   encoded.tallies.resize(chunk.schemes);
   encoded.least_unsafe_steps.assign(chunk.schemes * chunk_cells,
                                     std::numeric_limits<double>::infinity());

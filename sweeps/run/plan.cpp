@@ -1,8 +1,7 @@
 #include "sweeps/run/plan.hpp"
 
-#include <utility>
-
 #include "sweeps/run/parallel.hpp"
+#include "sweeps/study/claim_space.hpp"
 
 namespace dyncheck {
 namespace {
@@ -15,12 +14,23 @@ std::vector<CompiledScheme> compile_study_schemes(const Study& study, const Prob
   return schemes;
 }
 
+SweepShape shape_of_sweep(const Study& study, const Theory& theory) {
+  return {.schemes = study.schemes.size(),
+          .cell_axes = study.cell_shape(),
+          .steps = study.h.size(),
+          .starts = study.starts.size(),
+          .variables = study.model.size(),
+          .claims = theory.names().size()};
+}
+
 }  // namespace
 
-SweepPlan::SweepPlan(const Study& source, Tiling tiles)
+SweepPlan::SweepPlan(const Study& source)
     : study(source),
-      tiling(std::move(tiles)),
       problem(study.model, study.options),
+      claims(claims_of(study)),
+      theory(problem, claims),
+      tiling(shape_of_sweep(study, theory)),
       schemes(compile_study_schemes(study, problem)),
       survey(survey_equilibria(study, problem)) {}
 

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "analysis/claims/prediction.hpp"
 #include "analysis/orbits/orbits.hpp"
 #include "sweeps/result/tiling.hpp"
 #include "sweeps/run/survey.hpp"
@@ -12,11 +13,13 @@ namespace dyncheck {
 
 struct SweepPlan {
   // Compiles the schemes and surveys the equilibria. The study must outlive the plan.
-  SweepPlan(const Study& source, Tiling tiles);
+  explicit SweepPlan(const Study& source);
 
   const Study& study;
-  Tiling tiling;
   Problem problem;
+  std::vector<Claim> claims;
+  Theory theory;
+  Tiling tiling;
   std::vector<CompiledScheme> schemes;
   Survey survey;
 };

@@ -110,10 +110,27 @@ void add_found_limits(const SweepPlan& plan, SolvedTile& solved) {
   }
 }
 
+// Where no claim applies, the prediction is the only stable equilibrium.
+CellPrediction predict_attractor(const Theory& theory, const Setting& setting) {
+  CellPrediction prediction{theory.predict(setting.parameters, setting.equilibria)};
+  prediction.by_claim =
+      prediction.equilibrium ||
+      std::ranges::any_of(prediction.margins, [](double margin) { return margin > 0; });
+  const auto& points = setting.equilibria.points;
+  if (!prediction.by_claim &&
+      std::ranges::count(points, Stability::stable, &Equilibrium::stability) == 1) {
+    prediction.equilibrium =
+        std::ranges::find(points, Stability::stable, &Equilibrium::stability) - points.begin();
+  }
+  return prediction;
+}
+
 }  // namespace
 
 SolvedTile solve_tile(const SweepPlan& plan, const Tile& tile) {
-  SolvedTile solved{.tile = tile, .settings = analyse_cells(plan, tile)};
+  SolvedTile solved{.tile = tile,
+                    .settings = analyse_cells(plan, tile),
+                    .nonnegative = plan.problem.nonnegative()};
   for (std::size_t step = 0; step < tile.steps.count; ++step) {
     solved.steps.push_back(plan.study.h[tile.steps.first + step]);
   }
@@ -122,6 +139,11 @@ SolvedTile solve_tile(const SweepPlan& plan, const Tile& tile) {
         run_trials(plan.problem, plan.schemes[scheme], list_trials(plan.study, solved, scheme)));
   }
   if (plan.tiling.tiles_per_cell() == 1) add_found_limits(plan, solved);
+  if (tile.steps.first == 0) {
+    for (const Setting& setting : solved.settings) {
+      solved.predictions.push_back(predict_attractor(plan.theory, setting));
+    }
+  }
   return solved;
 }
 

@@ -4,8 +4,10 @@
 
 #include <cstdint>
 #include <limits>
+#include <string>
 #include <vector>
 
+#include "sweeps/run/comparison.hpp"
 #include "sweeps/run/tally.hpp"
 
 namespace dyncheck {
@@ -22,6 +24,9 @@ struct SweepSummary {
   std::uint64_t steps = 0;
   bool thorough = true;  // The search for equilibria, at every cell.
   std::vector<SchemeSummary> schemes;
+  std::vector<std::string> claims;      // Those that predict an attractor.
+  std::vector<std::string> equilibria;  // The labels of the `equilibrium` axis.
+  Comparison comparison;
 };
 
 }  // namespace dyncheck

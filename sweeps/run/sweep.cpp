@@ -20,13 +20,15 @@ std::vector<double> list_axis(const Axis& axis) {
   return values;
 }
 
-ResultHeader describe_result(const Study& study) {
+ResultHeader describe_result(const SweepPlan& plan) {
+  const Study& study = plan.study;
   ResultHeader header{.title = study.title,
                       .domain = study.options.domain == Domain::real ? "real" : "nonnegative",
                       .study = study.resolved_text,
                       .variables = study.model.variables,
                       .cases = study.cases.count,
-                      .steps = list_axis(study.h)};
+                      .steps = list_axis(study.h),
+                      .claims = plan.theory.names()};
   for (const Scheme& scheme : study.schemes) header.schemes.push_back(scheme.name);
   for (const SweptParameter& column : study.cases.columns) {
     header.case_parameters.push_back({column.name, list_axis(column.values)});
@@ -37,27 +39,19 @@ ResultHeader describe_result(const Study& study) {
   return header;
 }
 
-SweepShape shape_of_sweep(const Study& study) {
-  return {.schemes = study.schemes.size(),
-          .cell_axes = study.cell_shape(),
-          .steps = study.h.size(),
-          .starts = study.starts.size(),
-          .variables = study.model.size()};
-}
-
 }  // namespace
 
 SweepSummary run_sweep(const Study& study, const SweepOptions& options) {
-  const Tiling tiling(shape_of_sweep(study));
-  if (tiling.whole().cell_axes.size() > most_cell_axes) {
+  if (study.cell_shape().size() > most_cell_axes) {
     throw InputError({options.output.string()},
                      fmt::format("a result holds at most {} parameter axes; list the settings in "
                                  "'cases' instead",
                                  most_cell_axes));
   }
   OutputFile output(options.output, options.replace);
-  TileCollector collector(output.draft(), describe_result(study), tiling);
-  const SweepPlan plan(study, tiling);
+  const SweepPlan plan(study);
+  const Tiling& tiling = plan.tiling;
+  TileCollector collector(output.draft(), describe_result(plan), tiling);
 
   const auto report = [&] {
     if (options.progress) options.progress(collector.summary().orbits, tiling.whole().orbits());

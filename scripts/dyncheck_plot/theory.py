@@ -1,0 +1,77 @@
+"""What theory predicts over a sweep's drawn axes, and where its claims end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from numpy.typing import NDArray
+
+from .cells import SEVERAL_ATTRACTORS, Cells
+from .labels import Behaviour, Verdict
+from .result import Result
+from .ticks import Ruler
+from .view import View
+
+Numbers = NDArray[np.float64]
+
+
+def _layers(result: Result, view: View, name: str, *tail: int) -> NDArray[Any]:
+    """A dataset over parameter points, indexed by the drawn axes and then by all hidden points."""
+    free = [axis for axis in result.parameters if axis not in view.fixed]
+    index = [view.fixed.get(axis, slice(None)) for axis in result.parameters]
+    values = np.asarray(result.file[name][(*index, *tail)])
+    places = [free.index(axis) for axis in view.drawn if axis in free]
+    values = np.moveaxis(values, places, range(len(places)))
+    return values.reshape(*(axis.size if axis in free else 1 for axis in view.drawn), -1)
+
+
+def read_theory(result: Result, view: View, rulers: Sequence[Ruler]) -> Cells:
+    layers = _layers(result, view, "predicted_attractor").astype(np.int32)
+    # The maximum of the negatives gives the least index, so one reduction finds both ends.
+    ends = np.stack([layers.max(axis=-1), -layers.min(axis=-1)])
+    ends = np.broadcast_to(ends, (2, *(axis.size for axis in view.drawn)))
+    for place, ruler in enumerate(rulers, start=1):
+        ends = np.maximum.reduceat(ends.take(ruler.order, place), ruler.firsts, place)
+    ends = ends.reshape(2, ends.shape[1] if rulers else 1, -1).swapaxes(1, 2)
+    least = -ends[1]
+    attractor = np.where((least < 0) | (least == ends[0]), least, SEVERAL_ATTRACTORS)
+    return Cells(np.full_like(attractor, Verdict.UNDECIDED),
+                 np.full_like(attractor, Behaviour.EQUILIBRIUM), attractor, is_prediction=True)
+
+
+@dataclass(frozen=True)
+class Borders:
+    x: Numbers
+    y: Numbers
+    margins: dict[str, Numbers]  # By claim; indexed [y, x], and 0 on the border.
+
+    def draw(self, panel: Axes) -> None:
+        for margin in self.margins.values():
+            lines = panel.contour(self.x, self.y, margin, [0], colors="black", linewidths=0.6)
+            # Since matplotlib 3.8 the contours are one artist.
+            for artist in [lines] if hasattr(lines, "set_path_effects") else lines.collections:
+                artist.set_path_effects([withStroke(linewidth=1.2, foreground="white")])
+
+
+def _centres(ruler: Ruler) -> Numbers:
+    if ruler.scale == "named":
+        return np.arange(ruler.axis.size, dtype=np.float64)
+    return ruler.axis.values[ruler.order]
+
+
+def read_borders(result: Result, view: View, rulers: Sequence[Ruler]) -> Borders | None:
+    """Needs two continuous parameters. A border that moves along a hidden axis is left out."""
+    if len(rulers) != 2 or any(axis not in result.parameters or axis.labels for axis in view.drawn):
+        return None
+    x, y = rulers
+    margins = {}
+    for index, claim in enumerate(result.claims):
+        layers = _layers(result, view, "claim_margin", index)[x.order][:, y.order]
+        margin = layers[..., 0].T
+        is_fixed = ((layers > 0) == (layers[..., :1] > 0)).all()
+        if is_fixed and min(margin.shape) > 1 and (margin > 0).any() and (margin < 0).any():
+            margins[claim] = margin
+    return Borders(_centres(x), _centres(y), margins) if margins else None
