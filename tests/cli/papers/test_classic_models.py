@@ -1,0 +1,26 @@
+"""The classic models of the library, whose claims are textbook results."""
+
+import pytest
+
+from typed_claims import assert_as_expected, assert_refuted_when_changed
+
+MODELS = "logistic lotka-volterra rosenzweig-macarthur sir lorenz logistic-map henon".split()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_claim_holds(dyncheck, model):
+    assert_as_expected(dyncheck, model)
+
+
+@pytest.mark.parametrize(
+    "model, claim, old, new",
+    [
+        ("logistic", "Euler keeps the capacity stable below r*h = 2", "r*h < 2", "r*h < 2.02"),
+        ("sir", "The disease persists above R0 = 1", "R0 > 1", "R0 > 0.99"),
+        ("lorenz", "The rolls are stable up to the Hopf point", "< hopf", "< 1.01*hopf"),
+        ("logistic-map", "The fixed point is stable between r = 1 and r = 3", "< 3", "< 3.03"),
+        ("henon", "Beyond the flip it is unstable", "a > 3", "a > 2.97"),
+    ],
+)
+def test_a_moved_threshold_is_refuted(dyncheck, model, claim, old, new):
+    assert_refuted_when_changed(dyncheck, model, claim, old, new)
