@@ -9,17 +9,25 @@ namespace {
 
 constexpr std::int64_t search_steps = 1 << 18;
 
+// A search that finds nothing runs every start to its limit, and costs ten times as much.
+double work_of(const Equilibria& found, std::size_t variables) {
+  const auto n = static_cast<double>(variables);
+  return 5 + static_cast<double>(found.iterations) * (0.1 * n + 0.002 * n * n * n);
+}
+
 Judgement ode_stability(const Equilibrium& point, bool is_map) {
   double fastest = 0;
   for (const Complex value : point.eigenvalues) fastest = std::max(fastest, modulus(value));
   const double margin = std::clamp(-point.growth_rate / (is_map ? 1 : fastest), -1.0, 1.0);
   if (point.stability == Stability::nonhyperbolic) return {};
-  return {point.stability == Stability::stable ? Truth::yes : Truth::no, margin, -point.growth_rate};
+  return {point.stability == Stability::stable ? Truth::yes : Truth::no, margin,
+          -point.growth_rate};
 }
 
 }  // namespace
 
-PointFacts::PointFacts(const ClaimTools& tools, const ClaimPoint& point, Care care, const Equilibria* known)
+PointFacts::PointFacts(const ClaimTools& tools, const ClaimPoint& point, Care care,
+                       const Equilibria* known)
     : tools_(tools), point_(point), care_(care), has_equilibria_(known != nullptr) {
   if (known == nullptr) return;
   setting_.parameters = point.parameters;
@@ -29,10 +37,11 @@ PointFacts::PointFacts(const ClaimTools& tools, const ClaimPoint& point, Care ca
 const Equilibria& PointFacts::equilibria() {
   if (!std::exchange(has_equilibria_, true)) {
     const int effort = care_ == Care::recheck ? thorough_effort : 1;
-    const auto hints = std::span(point_.starts).first(std::min<std::size_t>(point_.starts.size(), 4));
+    const auto hints =
+        std::span(point_.starts).first(std::min<std::size_t>(point_.starts.size(), 4));
     setting_.parameters = point_.parameters;
     setting_.equilibria = find_equilibria(*tools_.problem, point_.parameters, {hints, effort});
-    work_ += 6.0 * effort * std::pow(static_cast<double>(tools_.problem->size()), 3);
+    work_ += work_of(setting_.equilibria, tools_.problem->size());
   }
   return setting_.equilibria;
 }
@@ -42,8 +51,9 @@ std::vector<std::size_t> PointFacts::bearers(std::size_t name) {
   std::vector<std::size_t> found;
   for (std::size_t i = 0; i < points.size(); ++i) {
     // An equilibrium carries the first name that it meets, but may meet later ones too.
-    if (points[i].name == name || (points[i].name && points[i].name < name &&
-                                   Field(*tools_.problem, point_.parameters).name_of(points[i].state, name) == name)) {
+    if (points[i].name == name ||
+        (points[i].name && points[i].name < name &&
+         Field(*tools_.problem, point_.parameters).name_of(points[i].state, name) == name)) {
       found.push_back(i);
     }
   }
@@ -59,7 +69,8 @@ State PointFacts::next_state() {
   setting_.parameters = point_.parameters;
   State next;
   work_ += 3;
-  if (trace_orbit(tools_.scheme.value(), trial(), point_.state, 1, [&next](const State& state) { next = state; }) == 0) {
+  if (trace_orbit(tools_.scheme.value(), trial(), point_.state, 1,
+                  [&next](const State& state) { next = state; }) == 0) {
     next.assign(next.size(), std::numeric_limits<double>::quiet_NaN());
   }
   return next;
@@ -77,7 +88,10 @@ Judgement PointFacts::stability(std::size_t index) {
   work_ += 2;
   // Rounding moves a double multiplier by the square root of its own size.
   const bool double_root = values.size() > 1 && modulus(values[0] - values[1]) < 1e-6 * spread;
-  const double noise = 1e-13 + (double_root ? 1e-7 : care_ == Care::recheck ? 1e-9 : 1e-10) * spread;
+  const double noise = 1e-13 + (double_root              ? 1e-7
+                                : care_ == Care::recheck ? 1e-9
+                                                         : 1e-10) *
+                                   spread;
   if (!(std::abs(decay) > noise)) return {};
   return {decay > 0 ? Truth::yes : Truth::no, decay / spread, decay};
 }
@@ -90,26 +104,31 @@ Judgement PointFacts::elementary_stability() {
     const Equilibrium& point = equilibria().points[i];
     hints.push_back(point.state);
     State image;
-    trace_orbit(tools_.scheme.value(), trial(), point.state, 1, [&image](const State& state) { image = state; });
+    trace_orbit(tools_.scheme.value(), trial(), point.state, 1,
+                [&image](const State& state) { image = state; });
     const Judgement stable = stability(i);
     Judgement kept = point.stability == Stability::stable ? stable : negated(stable);
     // Linear stability says nothing of a nonhyperbolic equilibrium, so there is nothing to keep.
     if (point.stability == Stability::nonhyperbolic) kept = Judgement::of(true);
     const double radius = modulus(multipliers(*tools_.scheme, trial(), point.state).front());
-    if (relative_gap(point.state, image, typical_scale(problem, hints)) > 1e-7 * (1 + radius)) kept = Judgement::of(false);
+    if (relative_gap(point.state, image, typical_scale(problem, hints)) > 1e-7 * (1 + radius))
+      kept = Judgement::of(false);
     if (kept.truth == Truth::no) culprit_ = {point.state};
     whole = both(whole, kept);
   }
   if (whole.truth == Truth::no) return whole;
 
   std::vector<double> parameters = point_.parameters;
-  parameters.insert(parameters.end(), point_.scheme_parameters.begin(), point_.scheme_parameters.end());
+  parameters.insert(parameters.end(), point_.scheme_parameters.begin(),
+                    point_.scheme_parameters.end());
   parameters.push_back(point_.h);
   const Field field(problem, point_.parameters);
   RootFinder finder(field, typical_scale(problem, hints));
   const int effort = care_ == Care::recheck ? thorough_effort : 1;
-  work_ += 10.0 * effort * std::pow(static_cast<double>(problem.size()), 3);
-  for (const Equilibrium& fixed : find_equilibria(tools_.fixed_points.value(), parameters, {hints, effort}).points) {
+  const Equilibria fixed_points =
+      find_equilibria(tools_.fixed_points.value(), parameters, {hints, effort});
+  work_ += work_of(fixed_points, problem.size());
+  for (const Equilibrium& fixed : fixed_points.points) {
     // Far out, a step can be lost in rounding without the point being fixed.
     const bool is_sharp = fixed.stability != Stability::nonhyperbolic;
     if (!is_sharp || finder.refine(fixed.state, 1e-4)) continue;
@@ -132,7 +151,8 @@ void PointFacts::follow_orbits(bool with_references) {
   fates_.clear();
   for (const Reference& reference : setting_.references) {
     work_ += 0.3 * static_cast<double>(reference.steps);
-    fates_.push_back({reference.behaviour, Verdict::undecided, reference.negative, reference.attractor});
+    fates_.push_back(
+        {reference.behaviour, Verdict::undecided, reference.negative, reference.attractor});
   }
   if (!tools_.scheme) return;
   const Trial one = trial();
@@ -142,7 +162,8 @@ void PointFacts::follow_orbits(bool with_references) {
     const Outcome& outcome = results.outcomes[i];
     fates_[i] = {outcome.behaviour, outcome.verdict, outcome.negative, outcome.attractor};
     if (outcome.behaviour == Behaviour::equilibrium && !outcome.attractor) {
-      fates_[i].attractor = add_equilibrium(problem, setting_.parameters, setting_.equilibria, outcome.final_state);
+      fates_[i].attractor =
+          add_equilibrium(problem, setting_.parameters, setting_.equilibria, outcome.final_state);
     }
     longest = std::max(longest, outcome.steps);
   }
@@ -190,7 +211,8 @@ Judgement PointFacts::judge_orbits(Predicate predicate, std::size_t subject) {
 Judgement PointFacts::judge(Predicate predicate, std::optional<std::size_t> subject) {
   if (predicate == Predicate::elementary_stable) return elementary_stability();
   if (predicate > Predicate::attracts) return judge_orbits(predicate, 0);
-  if (!subject) return care_ == Care::recheck && !equilibria().thorough ? Judgement{} : Judgement::of(false);
+  if (!subject)
+    return care_ == Care::recheck && !equilibria().thorough ? Judgement{} : Judgement::of(false);
   if (predicate == Predicate::attracts) return judge_orbits(predicate, *subject);
   culprit_ = {equilibria().points[*subject].state};
   if (predicate == Predicate::exists) return Judgement::of(true);

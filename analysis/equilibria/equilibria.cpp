@@ -78,7 +78,7 @@ Equilibria find_equilibria(const Problem& problem, Values parameters,
   const Field field(problem, parameters);
   RootFinder finder(field, typical_scale(problem, options.hints));
   const Roots roots = search_roots(field, finder, options);
-  Equilibria equilibria{.thorough = roots.thorough};
+  Equilibria equilibria{.thorough = roots.thorough, .iterations = finder.iterations()};
   for (const Root& root : roots.found) {
     equilibria.points.push_back(describe_root(field, finder, root));
   }

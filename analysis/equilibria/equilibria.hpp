@@ -24,6 +24,7 @@ struct Equilibrium {
 struct Equilibria {
   std::vector<Equilibrium> points;  // Sorted by state, but for those that orbits found.
   bool thorough = true;             // False if there were too many variables or equilibria.
+  std::size_t iterations = 0;       // Of Newton's method: what the search cost.
 };
 
 struct SearchOptions {

@@ -93,6 +93,7 @@ std::optional<State> RootFinder::newton(State guess, bool stay_nonnegative) {
   int polishes = 0;
 
   for (int iteration = 0; iteration < 70; ++iteration) {
+    ++iterations_;
     // One more step after the first that passes gains the last digit or two.
     if (is_root(guess, face) && (iteration == 0 || ++polishes == 2)) return snapped(guess, face);
     for (std::size_t i = 0; i < n; ++i) step[i] = is_free(i, face) ? -here_.values[i] : 0;

@@ -16,6 +16,8 @@ class RootFinder {
 
   [[nodiscard]] const State& scale() const { return scale_; }
 
+  [[nodiscard]] std::size_t iterations() const { return iterations_; }  // Of Newton, so far.
+
   // Variables of the form x' = x*g that are 0 in `guess` stay so. With `stay_nonnegative`, no
   // iterate leaves the orthant.
   [[nodiscard]] std::optional<State> newton(State guess, bool stay_nonnegative);
@@ -54,6 +56,7 @@ class RootFinder {
   const Field& field_;
   State scale_;
   Linearisation here_;
+  std::size_t iterations_ = 0;
 };
 
 }  // namespace dyncheck

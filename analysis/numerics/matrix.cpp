@@ -111,6 +111,19 @@ bool solve_regular(Matrix a, State& b) {
   return true;
 }
 
+// The pseudoinverse of a matrix of rank 0 or 1 is its transpose over the sum of its squares.
+// Newton's method needs it at every step on its way to a root that does not exist.
+State solve_rank_one(const Matrix& a, const State& b) {
+  double squares = 0;
+  for (const double entry : a.entries()) squares += entry * entry;
+  State x(b.size());
+  if (!std::isnormal(squares)) return x;
+  for (std::size_t i = 0; i < b.size(); ++i) {
+    for (std::size_t j = 0; j < b.size(); ++j) x[j] += a(i, j) * b[i] / squares;
+  }
+  return x;
+}
+
 }  // namespace
 
 double modulus(Complex z) {
@@ -150,7 +163,10 @@ Solution solve(const Matrix& matrix, const State& right, const State& scale) {
   State b = right;
   equilibrate(a, b, scale);
   solution.x = b;
-  if (!solve_regular(a, solution.x)) {
+  const bool regular = solve_regular(a, solution.x);
+  if (!regular && b.size() <= 2) {
+    solution = {solve_rank_one(a, b), true};
+  } else if (!regular) {
     Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors;
     factors.setThreshold(rank_threshold).compute(Eigen::MatrixXd(as_eigen(a)));
     const Eigen::VectorXd x = factors.solve(Eigen::VectorXd(as_eigen(b)));
