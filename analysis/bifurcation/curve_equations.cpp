@@ -1,5 +1,7 @@
 #include "analysis/bifurcation/curve_equations.hpp"
 
+#include <utility>
+
 #include "analysis/equilibria/search.hpp"
 
 namespace dyncheck {

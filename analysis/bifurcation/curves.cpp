@@ -1,5 +1,6 @@
 #include "analysis/bifurcation/curves.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "analysis/bifurcation/curve_equations.hpp"
