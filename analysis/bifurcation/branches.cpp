@@ -1,0 +1,310 @@
+#include "analysis/bifurcation/branches.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "analysis/bifurcation/normal_form.hpp"
+#include "analysis/bifurcation/seeds.hpp"
+#include "analysis/bifurcation/tracer.hpp"
+
+namespace dyncheck {
+namespace {
+
+constexpr std::size_t most_branches = 200;
+constexpr std::size_t most_cycle_unknowns = 256;
+
+ArcRegion region_of(const Problem& problem, const BranchRequest& request,
+                    const BranchSeeds& seeds) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  const auto& box = problem.options().box;
+  ArcRegion region{.range = {request.from, request.to}};
+  for (std::size_t i = 0; i < problem.size(); ++i) {
+    Bounds bounds{-infinity, infinity};
+    if (!box.empty()) bounds = box[i].value_or(bounds);
+    if (problem.nonnegative()) bounds.low = std::max(bounds.low, 0.0);
+    region.variables.push_back(bounds);
+    region.horizon.push_back(std::max(1e5 * seeds.typical[i], 10 * seeds.largest[i]));
+  }
+  return region;
+}
+
+class BranchAtlas {
+ public:
+  BranchAtlas(const ArcSpace& space, ArcRegion region, int longest_period)
+      : space_(space),
+        system_(space.system()),
+        region_(std::move(region)),
+        longest_period_(static_cast<std::size_t>(std::max(longest_period, 1))) {}
+
+  void add_seed(const CyclePoint& seed) {
+    if (is_known(seed)) return;
+    State along(seed.size());
+    along.back() = space_.metric(seed).scale.back();
+    const VariableSet face = space_.face_of(seed);
+    if (const auto start = space_.correct(seed, along, face)) {
+      add_start(*start, face);
+    } else {
+      unused_seeds_.push_back(seed);
+    }
+  }
+
+  // Follows what leaves each special point, and what leaves those of the new branches.
+  void switch_branches() {
+    for (std::size_t i = 0; i < crossings_.size(); ++i) {  // NOLINT(*-loop-convert): it grows.
+      const ArcCrossing crossing = crossings_[i].crossing;
+      if (crossing.kind == SpecialKind::branch) cross_over(crossing);
+      if (crossing.kind == SpecialKind::flip) double_period(crossing);
+    }
+  }
+
+  void note(const std::string& sentence) {
+    if (std::ranges::count(notes_, sentence) == 0) notes_.push_back(sentence);
+  }
+
+  [[nodiscard]] Branches finish() {
+    const auto lost =
+        std::ranges::find_if(unused_seeds_, [this](const auto& seed) { return !is_known(seed); });
+    if (lost != unused_seeds_.end()) {
+      note(fmt::format(
+          "No branch could be started from ({:.6g}) at {:.6g}, where the equations are singular.",
+          fmt::join(system_.state(*lost, 0), ", "), lost->back()));
+    }
+    Branches result{.notes = notes_};
+    for (const Arc& arc : arcs_) result.branches.push_back(describe(arc));
+    for (const auto& [crossing, arc] : crossings_) result.points.push_back(describe(crossing, arc));
+    std::ranges::stable_sort(result.points, {}, &SpecialPoint::value);
+    return result;
+  }
+
+ private:
+  struct PlacedCrossing {
+    ArcCrossing crossing;
+    std::size_t arc;
+  };
+
+  // The same cycle from `steps` later, over `period` steps.
+  [[nodiscard]] CyclePoint rotated(const CyclePoint& point, std::size_t steps,
+                                   std::size_t period) const {
+    CyclePoint result;
+    for (std::size_t step = 0; step < period; ++step) {
+      const State state = system_.state(point, step + steps);
+      result.insert(result.end(), state.begin(), state.end());
+    }
+    result.push_back(point.back());
+    return result;
+  }
+
+  [[nodiscard]] bool are_same(const CyclePoint& a, const CyclePoint& b, double tolerance) const {
+    if (a.size() != b.size()) return false;
+    const std::size_t period = system_.period(a);
+    for (std::size_t steps = 0; steps < period; ++steps) {
+      if (space_.metric(a).distance(a, rotated(b, steps, period)) < tolerance) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool lies_on(const Arc& arc, const CyclePoint& point) const {
+    if (arc.nodes.front().point.size() != point.size()) return false;
+    const double margin = 0.01 * space_.metric(point).scale.back();
+    for (std::size_t i = 1; i < arc.nodes.size(); ++i) {
+      const auto [low, high] =
+          std::minmax(arc.nodes[i - 1].point.back(), arc.nodes[i].point.back());
+      if (point.back() < low - margin || point.back() > high + margin) continue;
+      if (space_.passes_through(arc.nodes[i - 1], arc.nodes[i], point, arc.face)) return true;
+    }
+    return are_same(arc.nodes.front().point, point, 1e-6);
+  }
+
+  [[nodiscard]] bool is_known(const CyclePoint& point) const {
+    const std::size_t period = system_.period(point);
+    for (std::size_t steps = 0; steps < period; ++steps) {
+      const CyclePoint turned = rotated(point, steps, period);
+      if (std::ranges::any_of(arcs_, [&](const Arc& arc) { return lies_on(arc, turned); })) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  bool has_room() {
+    if (arcs_.size() < most_branches) return true;
+    note(fmt::format("Only the first {} branches were followed.", most_branches));
+    return false;
+  }
+
+  void add_start(const ArcNode& start, VariableSet face) {
+    if (region_.contains(start.point, space_.metric(start.point)) && !is_known(start.point) &&
+        has_room()) {
+      add_arc(trace_arc(space_, region_, start, face));
+    }
+  }
+
+  void add_arc(Arc arc) {
+    for (const ArcCrossing& crossing : find_crossings(space_, arc)) {
+      // Only a branch point lies on two branches.
+      const double tolerance = crossing.kind == SpecialKind::branch ? 1e-5 : 1e-8;
+      const auto known = std::ranges::find_if(crossings_, [&](const PlacedCrossing& other) {
+        return other.crossing.kind == crossing.kind &&
+               are_same(other.crossing.node.point, crossing.node.point,
+                        other.arc == arcs_.size() ? 1e-8 : tolerance);
+      });
+      if (known == crossings_.end()) {
+        crossings_.push_back({crossing, arcs_.size()});
+      } else if (arc.face.count() > arcs_[std::min(known->arc, arcs_.size() - 1)].face.count()) {
+        known->crossing.node.point = crossing.node.point;  // It has exact zeros.
+      }
+    }
+    arcs_.push_back(std::move(arc));
+  }
+
+  // A solution a short way from `point` along `direction`, and the face that it lies in.
+  [[nodiscard]] std::optional<std::pair<ArcNode, VariableSet>> step_aside(const CyclePoint& point,
+                                                                          const State& direction,
+                                                                          double length) const {
+    const State unit = space_.metric(point).unit(direction);
+    if (!all_finite(view(unit))) return std::nullopt;
+    const CyclePoint guess = add_multiple(point, length, unit);
+    auto node = space_.correct(guess, unit, space_.face_of(guess));
+    if (!node) return std::nullopt;
+    const VariableSet face = space_.face_of(node->point);
+    node = space_.correct(node->point, node->tangent, face);
+    if (!node) return std::nullopt;
+    return std::pair(*node, face);
+  }
+
+  // Whether the parameter stands still along the curve, as in a linear system.
+  [[nodiscard]] bool is_upright(const ArcNode& node) const {
+    return std::abs(node.tangent.back()) < 1e-11 * space_.metric(node.point).scale.back();
+  }
+
+  // Both tangents lie in the plane of the known one and the null vector.
+  void cross_over(const ArcCrossing& crossing) {
+    const CyclePoint& point = crossing.node.point;
+    const ArcMetric metric = space_.metric(point);
+    const State tangent = metric.unit(crossing.node.tangent);
+    const auto across = [&](const State& v) {
+      return add_multiple(v, -metric.dot(v, tangent), tangent);
+    };
+    State direction =
+        across(metric.unit(critical_direction(space_, crossing, system_.period(point))));
+    if (metric.norm(direction) < 1e-3) {
+      direction.assign(point.size(), 0);
+      direction.back() = metric.scale.back();
+      direction = across(direction);
+    }
+    for (const double length : {1e-3, -1e-3}) {
+      const auto start = step_aside(point, direction, length);
+      if (start && !is_upright(start->first)) add_start(start->first, start->second);
+    }
+  }
+
+  [[nodiscard]] bool ends_a_cycle(const CyclePoint& flip) const {
+    return std::ranges::any_of(arcs_, [&](const Arc& arc) {
+      return arc.last.ending == BranchEnding::joined &&
+             are_same(arc.nodes.back().point, flip, 2e-5);
+    });
+  }
+
+  void double_period(const ArcCrossing& crossing) {
+    const std::size_t period = 2 * system_.period(crossing.node.point);
+    if (period > longest_period_) return;
+    if (period * system_.size() > most_cycle_unknowns) {
+      note(fmt::format("Cycles of period {} have too many unknowns to be followed.", period));
+      return;
+    }
+    const CyclePoint flip = rotated(crossing.node.point, 0, period);
+    if (ends_a_cycle(flip) || !has_room()) return;
+    const State direction = critical_direction(space_, crossing, period);
+    for (const double length : {2e-4, 2e-3, 2e-5}) {
+      const auto start = step_aside(flip, direction, length);
+      if (!start || is_upright(start->first)) continue;
+      // At a face, one half of the cycle is negative from the start.
+      if (region_.contains(start->first.point, space_.metric(flip))) {
+        add_arc(trace_doubled_arc(space_, region_, flip, start->first, start->second));
+      }
+      return;
+    }
+    note(fmt::format("No branch of period {} could be started from the flip at {:.10g}.", period,
+                     flip.back()));
+  }
+
+  [[nodiscard]] bool is_spurious(const CyclePoint& point) const {
+    return system_.is_spurious(point, space_.metric(point).scale);
+  }
+
+  [[nodiscard]] Branch describe(const Arc& arc) const {
+    const std::size_t period = system_.period(arc.nodes.front().point);
+    Branch branch{.period = static_cast<int>(period), .first = arc.first, .last = arc.last};
+    std::size_t spurious = 0;
+    for (std::size_t i = 0; i < arc.nodes.size(); ++i) {
+      const CyclePoint& point = arc.nodes[i].point;
+      const bool on_the_edge = arc.nodes[i].growth_sign(0) == 0 && i + 1 < arc.nodes.size();
+      BranchNode node{.value = point.back(),
+                      .stable = arc.nodes[on_the_edge ? i + 1 : i].growth_sign(0) < 0};
+      for (std::size_t step = 0; step < period; ++step) {
+        node.states.push_back(system_.state(point, step));
+      }
+      branch.nodes.push_back(std::move(node));
+      if (is_spurious(point)) ++spurious;
+    }
+    branch.spurious = 4 * spurious > arc.nodes.size();
+    return branch;
+  }
+
+  [[nodiscard]] SpecialPoint describe(const ArcCrossing& crossing, std::size_t arc) const {
+    const CyclePoint& at = crossing.node.point;
+    SpecialPoint point{.kind = crossing.kind,
+                       .value = at.back(),
+                       .state = system_.state(at, 0),
+                       .period = static_cast<int>(system_.period(at)),
+                       .spurious = is_spurious(at),
+                       .branch = arc};
+    add_normal_form(space_, crossing, point);
+    return point;
+  }
+
+  const ArcSpace& space_;
+  const CycleSystem& system_;
+  ArcRegion region_;
+  std::size_t longest_period_;
+  std::vector<Arc> arcs_;
+  std::vector<PlacedCrossing> crossings_;
+  std::vector<CyclePoint> unused_seeds_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+std::string_view to_string(SpecialKind kind) {
+  constexpr std::array names{"fold", "branch", "hopf", "flip", "neimark_sacker"};
+  return names.at(static_cast<std::size_t>(kind));
+}
+
+std::string_view to_string(Criticality criticality) {
+  constexpr std::array names{"none", "supercritical", "subcritical", "degenerate"};
+  return names.at(static_cast<std::size_t>(criticality));
+}
+
+std::string_view to_string(BranchEnding ending) {
+  constexpr std::array names{"range", "domain", "infinity", "closed", "joined", "failed"};
+  return names.at(static_cast<std::size_t>(ending));
+}
+
+Branches follow_branches(const Problem& problem, const BranchRequest& request) {
+  const CycleSystem system(problem.model(), request);
+  const BranchSeeds seeds = find_branch_seeds(problem, request);
+  const ArcSpace space(system, seeds.typical, {request.from, request.to});
+  BranchAtlas atlas(space, region_of(problem, request, seeds), request.longest_period);
+  if (!seeds.thorough)
+    atlas.note("The search for equilibria was cut short; branches may be missing.");
+  if (seeds.has_families) atlas.note("Equilibria that are not isolated are left out.");
+  for (const CyclePoint& seed : seeds.points) atlas.add_seed(seed);
+  atlas.switch_branches();
+  return atlas.finish();
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,79 @@
+#include "analysis/bifurcation/seeds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/equilibria/equilibria.hpp"
+
+namespace dyncheck {
+namespace {
+
+// Even, but off round numbers, where special points tend to be; and closer towards both ends.
+std::vector<double> slice_fractions() {
+  constexpr int count = 200;
+  std::vector<double> fractions;
+  fractions.reserve(count + 4);
+  for (int i = 0; i < count; ++i) fractions.push_back((i + 0.4142135623) / count);
+  for (const double edge : {3.7e-4, 2.3e-5}) fractions.insert(fractions.end(), {edge, 1 - edge});
+  return fractions;
+}
+
+void search_slices(const Problem& problem, const BranchRequest& request, BranchSeeds& seeds) {
+  std::vector<double> values = request.values;
+  const std::size_t count = problem.model().parameters.size();
+  std::vector<State> hints = request.hints;
+  const std::vector<double> fractions = slice_fractions();
+  const std::size_t slices = request.along < count ? fractions.size() : 1;
+  for (std::size_t slice = 0; slice < slices; ++slice) {
+    // From the middle, since a scheme's equations are nearly singular at a short step.
+    const double fraction = fractions[(slice + fractions.size() / 2) % fractions.size()];
+    values[request.along] = std::lerp(request.from, request.to, fraction);
+    const Equilibria found = find_equilibria(problem, Values(values).first(count),
+                                             {hints, slice % 20 == 0 ? thorough_effort : 2});
+    seeds.thorough = seeds.thorough && found.thorough;
+    hints = request.hints;
+    for (const Equilibrium& point : found.points) {
+      seeds.has_families = seeds.has_families || !point.isolated;
+      if (!point.isolated) continue;
+      hints.push_back(point.state);
+      seeds.points.push_back(point.state);
+      seeds.points.back().push_back(values[request.along]);
+    }
+  }
+}
+
+// The median of the sizes that are not 0, or 0 if there is none.
+double median_size(const std::vector<State>& points, std::size_t variable) {
+  std::vector<double> sizes;
+  for (const State& point : points) {
+    if (point[variable] != 0) sizes.push_back(std::abs(point[variable]));
+  }
+  std::ranges::sort(sizes);
+  return sizes.empty() ? 0 : sizes[sizes.size() / 2];
+}
+
+}  // namespace
+
+BranchSeeds find_branch_seeds(const Problem& problem, const BranchRequest& request) {
+  BranchSeeds seeds;
+  search_slices(problem, request, seeds);
+  if (request.scheme && !problem.model().is_map) {
+    const Problem fixed(fixed_point_model(problem.model(), *request.scheme),
+                        {.domain = problem.options().domain, .box = problem.options().box});
+    search_slices(fixed, request, seeds);
+  }
+  for (std::size_t i = 0; i < problem.size(); ++i) {
+    double typical = median_size(seeds.points, i);
+    const double hinted = median_size(request.hints, i);
+    // A variable that is 0 on every branch may be found as rounding noise.
+    if (typical <= 1e-14 * hinted) typical = hinted;
+    if (typical == 0) typical = 1;
+    double largest = typical;
+    for (const CyclePoint& point : seeds.points) largest = std::max(largest, std::abs(point[i]));
+    seeds.typical.push_back(typical);
+    seeds.largest.push_back(largest);
+  }
+  return seeds;
+}
+
+}  // namespace dyncheck

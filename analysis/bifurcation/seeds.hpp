@@ -1,0 +1,19 @@
+#pragma once
+
+// Where continuation starts: every equilibrium or fixed point on many slices of the range.
+
+#include "analysis/bifurcation/cycle_system.hpp"
+
+namespace dyncheck {
+
+struct BranchSeeds {
+  std::vector<CyclePoint> points;
+  State typical;  // A positive size for each variable.
+  State largest;
+  bool thorough = true;
+  bool has_families = false;  // Some equilibria are not isolated. They are left out.
+};
+
+[[nodiscard]] BranchSeeds find_branch_seeds(const Problem& problem, const BranchRequest& request);
+
+}  // namespace dyncheck
