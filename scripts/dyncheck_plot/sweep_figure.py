@@ -177,7 +177,7 @@ def _compose(result: Result, view: View, kind: str) -> Figure:
         remarks.append("theory is what the claims name, and elsewhere the only stable equilibrium")
         borders = read_borders(result, view, rulers)
     if borders:
-        remarks.append("lines mark the borders of " + ", ".join(borders.margins))
+        remarks.append("lines mark the borders of " + ", ".join(f"'{c}'" for c in borders.margins))
 
     page = Page()
     for block in _blocks(result, kind, schemes, beside):

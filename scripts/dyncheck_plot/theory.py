@@ -50,6 +50,8 @@ class Borders:
 
     def draw(self, panel: Axes) -> None:
         for margin in self.margins.values():
+            if not ((margin > 0).any() and (margin < 0).any()):
+                continue
             lines = panel.contour(self.x, self.y, margin, [0], colors="black", linewidths=0.6)
             # Since matplotlib 3.8 the contours are one artist.
             for artist in [lines] if hasattr(lines, "set_path_effects") else lines.collections:
@@ -60,6 +62,26 @@ def _centres(ruler: Ruler) -> Numbers:
     if ruler.scale == "named":
         return np.arange(ruler.axis.size, dtype=np.float64)
     return ruler.axis.values[ruler.order]
+
+
+def _beside_border(margin: Numbers) -> NDArray[np.bool_]:
+    beside = np.zeros(margin.shape, dtype=np.bool_)
+    for values, marks in ((margin, beside), (margin.T, beside.T)):
+        crossed = values[:-1] * values[1:] <= 0
+        marks[:-1] |= crossed
+        marks[1:] |= crossed
+    return beside
+
+
+def _prefer_smooth(margins: dict[str, Numbers]) -> dict[str, Numbers]:
+    """Where `exists` turns false a margin jumps to -1, and its contour is a staircase. It gives way
+    to a smooth border through the same cells."""
+    stepped = {claim for claim, margin in margins.items()
+               if (margin[_beside_border(margin)] == -1).any()}
+    smooth = [_beside_border(margin) for claim, margin in margins.items() if claim not in stepped]
+    traced = np.any(smooth, axis=0)
+    return {claim: np.where(traced, np.nan, margin) if claim in stepped else margin
+            for claim, margin in margins.items()}
 
 
 def read_borders(result: Result, view: View, rulers: Sequence[Ruler]) -> Borders | None:
@@ -74,4 +96,4 @@ def read_borders(result: Result, view: View, rulers: Sequence[Ruler]) -> Borders
         is_fixed = ((layers > 0) == (layers[..., :1] > 0)).all()
         if is_fixed and min(margin.shape) > 1 and (margin > 0).any() and (margin < 0).any():
             margins[claim] = margin
-    return Borders(_centres(x), _centres(y), margins) if margins else None
+    return Borders(_centres(x), _centres(y), _prefer_smooth(margins)) if margins else None

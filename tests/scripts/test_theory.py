@@ -24,7 +24,7 @@ def test_the_border_is_drawn_where_the_margin_is_zero(tmp_path):
     shown = Shown(path, kind="behaviour")
     assert shown.titles == ["euler", "rk4", "reference (ODE)", "theory"]
     assert (shown.cells(3) == np.where(margin > 0, "equilibrium P1", "no prediction")).all()
-    assert "borders of theorem" in shown.caption
+    assert "borders of 'theorem'" in shown.caption
 
     panels = [panel for panel in sweep_figure.draw({"x": "b", "y": "a"}, [path]).axes
               if panel.collections]
@@ -41,6 +41,17 @@ def test_a_border_that_moves_along_a_hidden_axis_needs_that_axis_fixed(tmp_path)
     fixed = Shown(path, set=["c=0.3"])
     assert "borders" in fixed.caption
     assert fixed.where(3, "equilibrium P1") == np.argwhere(margin[..., 1] > 0).tolist()
+
+
+def test_a_staircase_gives_way_to_a_smooth_border(tmp_path):
+    margin = A[:, None] - (B - 1.9)
+    with write_result(tmp_path / "r.h5", {"a": A, "b": B}) as file:
+        file.create_dataset("claim", data=["exists", "smooth"], dtype=h5py.string_dtype())
+        file["claim_margin"] = np.stack([np.where(margin < 0, 0.1, -1), margin], axis=-1)
+        file["predicted_attractor"] = (margin > 0).astype(np.int32)
+    lines = Shown(tmp_path / "r.h5").panels[0].collections[1:]
+    a, b = np.concatenate([path.vertices for line in lines for path in line.get_paths()]).T
+    np.testing.assert_allclose(a, b - 1.9, atol=1e-12)
 
 
 def test_theory_is_the_same_at_every_step(tmp_path):
