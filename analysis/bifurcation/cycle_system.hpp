@@ -28,7 +28,9 @@ class CycleSystem {
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool is_flow() const { return is_flow_; }
-  [[nodiscard]] std::size_t period(const CyclePoint& point) const { return point.size() / size_; }
+  [[nodiscard]] std::size_t period(const CyclePoint& point) const {
+    return (point.size() - 1) / size_;
+  }
   [[nodiscard]] State state(const CyclePoint& point, std::size_t step) const;
 
   [[nodiscard]] CycleLinearisation linearise(const CyclePoint& point) const;
