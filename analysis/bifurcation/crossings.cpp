@@ -99,14 +99,18 @@ class CrossingFinder {
   [[nodiscard]] std::optional<ArcNode> locate(ArcNode a, ArcNode b,
                                               const NodeMeasure& measure) const {
     const double first_gap = std::abs(measure(a) - measure(b));
-    for (int round = 0; round < 40; ++round) {
-      const bool sharp =
-          std::abs(a.point.back() - b.point.back()) <= 1e-6 * std::abs(a.point.back());
-      if (round >= 6 && distance(a, b) < (sharp ? 1e-6 : 1e-10)) break;
-      auto middle = space_.between(a, b, 0.5, face_);
-      if (!middle) middle = space_.between(a, b, 0.3, face_);
+    for (int round = 0; round < 60; ++round) {
+      double fraction = 0.5;
+      auto middle = space_.between(a, b, fraction, face_);
+      if (!middle) middle = space_.between(a, b, fraction = 0.3, face_);
       if (!middle || middle->growth.empty()) break;
+      // Sorted growth rates have a corner where two of them swap.
+      const bool straight = std::abs(std::lerp(measure(a), measure(b), fraction) -
+                                     measure(*middle)) < 1e-3 * std::abs(measure(a) - measure(b));
       ((measure(*middle) > 0) == (measure(a) > 0) ? a : b) = *middle;
+      const double value = a.point.back();
+      const bool sharp = std::abs(b.point.back() - value) <= 1e-6 * std::abs(value);
+      if (straight && distance(a, b) < (sharp ? 1e-6 : 1e-10)) break;
     }
     const double gap = measure(a) - measure(b);
     if (distance(a, b) > 1e-5 || (std::abs(gap) > 0.5 * first_gap && distance(a, b) < 1e-7)) {
@@ -115,6 +119,9 @@ class CrossingFinder {
     ArcNode node = a;
     node.point = add_multiple(a.point, measure(a) / gap, add_multiple(b.point, -1, a.point));
     space_.add_spectrum(node);
+    // The chord cuts off the tip of a fold.
+    if (a.heading() != b.heading())
+      node = space_.between(a, b, measure(a) / gap, face_).value_or(node);
     if (node.growth.empty() || std::abs(measure(node)) > 0.3 * first_gap) return std::nullopt;
     return node;
   }
@@ -137,7 +144,7 @@ class CrossingFinder {
       crossing.kind = SpecialKind::branch;
     }
     const auto critical = std::ranges::count_if(node->growth, [&](double growth) {
-      return std::abs(growth - node->growth[mode]) <= 1e-7 * rise;
+      return std::abs(growth - node->growth[mode]) <= 1e-9 * rise;
     });
     crossing.simple = critical <= (is_pair ? 2 : 1);
     found_.push_back({a, crossing});
