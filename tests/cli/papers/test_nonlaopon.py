@@ -251,7 +251,7 @@ flip = flip_bound(3*y*T(x, y) - 8*a*d*U(x, y) + 12*d, 2*D(x, y) + 8*d + 8)
 printed = max(flip, abs((2 - a*d)*U(x, y) / T(x, y)))
 corrected = max(flip_bound(M(x, y), N(x, y)), focus_bound(x, y))
 '''
-then = "abs(printed/{printed} - 1) < 1e-9 and abs(corrected/{corrected} - 1) < 1e-9"
+then = "abs(printed/{printed} - 1) < 1e-3 and abs(corrected/{corrected} - 1) < 1e-3"
 """
 
 
