@@ -1,4 +1,5 @@
 #include "cli/commands/commands.hpp"
+#include "cli/figures/orbit_figure.hpp"
 #include "cli/orbit_csv.hpp"
 #include "cli/orbit_report.hpp"
 #include "cli/study_arguments.hpp"
@@ -12,7 +13,8 @@ struct OrbitRequest {
   State start;
   std::optional<Trial> trial;  // Empty for the reference alone.
   std::optional<std::int64_t> steps;
-  std::optional<double> until;  // The last time in the reference's CSV file.
+  std::optional<double> until;  // The last time in the reference's CSV file and figure.
+  std::optional<OrbitFigure> figure;
 };
 
 OrbitRequest read_orbit_request(const Arguments& arguments, const Study& study) {
@@ -20,16 +22,17 @@ OrbitRequest read_orbit_request(const Arguments& arguments, const Study& study) 
   OrbitRequest request{.parameters = study.model_defaults(),
                        .start = to_state(arguments.numbers("--start")),
                        .steps = arguments.integer("--steps", 0, most_steps),
-                       .until = arguments.number("--until")};
+                       .until = arguments.number("--until"),
+                       .figure = read_orbit_figure(arguments, study)};
   check_start(study, request.start, {"--start"});
   if (study.model.is_map || chooses_scheme(arguments)) {
     request.trial = Trial{nullptr, study.scheme_defaults(0), chosen_step(arguments, study)};
   } else if (request.steps) {
     throw InputError({"--steps"}, "counts a scheme's steps: give --scheme and --h");
   }
-  if (request.until && (request.trial || !arguments.has("--csv"))) {
+  if (request.until && (request.trial || !(arguments.has("--csv") || request.figure))) {
     throw InputError({"--until"},
-                     "ends the ODE's own solution in a CSV file: give --csv, and no scheme");
+                     "ends the ODE's own solution in a file: give --csv or --plot, and no scheme");
   }
   if (request.until && *request.until <= 0)
     throw InputError({"--until"}, "the time must be positive");
@@ -69,6 +72,7 @@ OrbitReport follow_orbit(const Study& study, const OrbitRequest& request,
   OrbitReport report{
       analyse_setting(problem, request.parameters, {request.start}, {hints, thorough_effort})};
   if (!request.trial) {
+    if (request.figure) draw_orbit(*request.figure, study, problem, report, nullptr, nullptr);
     if (csv) write_reference(problem, report.setting, request.until, *csv);
     return report;
   }
@@ -79,6 +83,7 @@ OrbitReport follow_orbit(const Study& study, const OrbitRequest& request,
   const Outcome outcome = run_trials(problem, scheme, {&trial, 1}).outcomes.front();
   report.h = trial.h;
   report.outcome = outcome;
+  if (request.figure) draw_orbit(*request.figure, study, problem, report, &scheme, &trial);
   if (request.steps) {
     report.first_steps = follow_steps(scheme, trial, *request.steps, csv);
   } else if (csv) {
@@ -114,7 +119,10 @@ Command orbit_command() {
               {"--h", "H", "With --scheme: the step size"},
               {"--steps", "N", "Also give the state after exactly N steps"},
               {"--csv", "FILE", "Write n, t and the state at each step"},
-              {"--until", "T", "Without a scheme: the last time in the CSV file"},
+              {"--until", "T", "Without a scheme: the last time in the CSV file and the figure"},
+              {"--plot", "FILE", "Draw time series and a phase portrait: .png, .svg or .pdf"},
+              {"--x", "VARIABLE", "The portrait's horizontal axis (default: the first variable)"},
+              {"--y", "VARIABLE", "Its vertical axis (default: the second)"},
               {"--force", "", "Replace the CSV file if it exists"},
           }),
           run_orbit};

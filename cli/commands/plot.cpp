@@ -38,7 +38,8 @@ Command plot_command() {
                .required = true},
               {.names = "--kind",
                .value = "KIND",
-               .help = "behaviour, verdict or both (default: both; for a map, behaviour)"},
+               .help = "behaviour, verdict, both, basins, period, lyapunov or safe-step (default: "
+                       "both; for a map, behaviour)"},
               {.names = "--x",
                .value = "AXIS",
                .help = "A swept parameter, h, case, start, or a variable of a grid of starts"},

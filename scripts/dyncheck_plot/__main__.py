@@ -12,13 +12,14 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from . import accuracy_figure, style, sweep_figure
+from . import accuracy_figure, orbit_figure, style, sweep_figure
 from .errors import InputError
 
 Request = Mapping[str, Any]
 
 FIGURES: dict[str, Callable[[Request, Sequence[Path]], Figure]] = {
     "accuracy": accuracy_figure.draw,
+    "orbit": orbit_figure.draw,
     "sweep": sweep_figure.draw,
 }
 

@@ -6,8 +6,9 @@ whether the worst orbits all end at the same equilibrium.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,8 @@ _ATTRACTOR_MASK = (1 << _ATTRACTOR_BITS) - 1
 _BEHAVIOUR_BITS = 4
 
 Codes = NDArray[np.int32]
+# Two numbers for each orbit in a block of the grid, along a new first axis.
+Layers = Callable[[tuple[slice, ...]], NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -85,24 +88,24 @@ def _blocks(extents: Sequence[range], orbits_each: int) -> Iterator[tuple[slice,
             yield (slice(low, min(low + height, first.stop)), *tail)
 
 
-def _worst(result: Result, view: View, scheme: int | None) -> Codes:
-    """Packed codes, indexed by the packing and then by the view's drawn axes."""
-    outer = [*result.parameters] if scheme is None else [*result.parameters, result.step]
+def _worst(result: Result, view: View, layers: Layers, least: float, has_step: bool) -> Any:
+    """Indexed by the layer and then by the view's drawn axes."""
+    outer = [*result.parameters, result.step] if has_step else [*result.parameters]
     axes = [*outer, *view.starts]
     hidden = tuple(1 + place for place, axis in enumerate(axes) if axis not in view.drawn)
     start_shape = [axis.size for axis in view.starts]
     chosen_starts = [slice(None)] * (1 + len(outer)) + [
         slice(_extent(view, axis).start, _extent(view, axis).stop) for axis in view.starts]
 
-    worst = np.zeros([2, *(axis.size if axis in view.drawn else 1 for axis in axes)], np.int32)
+    worst = np.full([2, *(axis.size if axis in view.drawn else 1 for axis in axes)], least)
     for block in _blocks([_extent(view, axis) for axis in outer], math.prod(start_shape)):
-        packed = _pack(result, scheme, block)
+        packed = layers(block)
         packed = packed.reshape(*packed.shape[:-1], *start_shape)[tuple(chosen_starts)]
         place = [part if axis in view.drawn else slice(None) for axis, part in zip(outer, block)]
         target = worst[(slice(None), *place)]
         np.maximum(target, packed.max(axis=hidden, keepdims=True), out=target)
 
-    if scheme is None:  # The reference is the same at every step.
+    if not has_step:  # The reference is the same at every step.
         axes.append(result.step)
         copies = result.step.size if result.step in view.drawn else 1
         worst = np.repeat(worst[..., None], copies, axis=-1)
@@ -111,10 +114,17 @@ def _worst(result: Result, view: View, scheme: int | None) -> Codes:
     return in_order.reshape(2, *(axis.size for axis in view.drawn))
 
 
-def read_cells(result: Result, view: View, rulers: Sequence[Ruler], scheme: int | None) -> Cells:
-    """The map of one scheme, or of the reference if `scheme` is None."""
-    packed = _worst(result, view, scheme)
+def read_greatest(result: Result, view: View, rulers: Sequence[Ruler], layers: Layers,
+                  least: float, has_step: bool = True) -> Any:
+    """Each layer's maximum over the orbits of each cell, indexed [layer, y, x]."""
+    packed = _worst(result, view, layers, least, has_step)
     for place, ruler in enumerate(rulers, start=1):
         packed = np.maximum.reduceat(packed.take(ruler.order, place), ruler.firsts, place)
     columns = packed.shape[1] if rulers else 1
-    return _unpack(packed.reshape(2, columns, -1).swapaxes(1, 2))
+    return packed.reshape(2, columns, -1).swapaxes(1, 2)
+
+
+def read_cells(result: Result, view: View, rulers: Sequence[Ruler], scheme: int | None) -> Cells:
+    """The map of one scheme, or of the reference if `scheme` is None."""
+    return _unpack(read_greatest(result, view, rulers, lambda block: _pack(result, scheme, block),
+                                 least=0, has_step=scheme is not None))

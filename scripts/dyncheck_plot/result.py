@@ -48,6 +48,7 @@ class Result:
         self.complete = bool(file.attrs.get("complete", 0))
         self.schemes = self._strings("scheme")
         self.claims = self._strings("claim") if "claim_margin" in file else []
+        self.variables = self._strings("variable")
         self._equilibria = self._strings("equilibrium")
         names = [dimension[0].name.lstrip("/") for dimension in file["behaviour"].dims]
         self.parameters = [self._axis(name) for name in names[1:-2]]
@@ -82,7 +83,7 @@ class Result:
     def start_grid(self) -> list[Axis]:
         """An axis for each variable that varies; none unless the starts form a grid."""
         axes, points = [], self._starts
-        for column, variable in enumerate(self._strings("variable")):
+        for column, variable in enumerate(self.variables):
             # The last variable runs fastest, so this one is constant over runs of equal length.
             changes = np.flatnonzero(points[:, column] != points[0, column])
             if changes.size == 0:

@@ -1,12 +1,12 @@
 """The figure of a sweep: maps of behaviour and verdict, for each scheme, the reference
-and theory.
+and theory; or of basins, periods, exponents or safe steps.
 
-Request: "kind" (both, behaviour or verdict), "x", "y", "set" and "schemes", all optional.
+Request: "kind" (one of KINDS), "x", "y", "set" and "schemes", all optional.
 """
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +14,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
-from .cells import NO_ATTRACTOR, Cells, read_cells
+from . import quantities
+from .basins import Mark, basin_view
+from .blocks import Block, cycle_block, label_blocks, quantity_block
+from .cells import read_cells
 from .errors import InputError
-from .labels import NO_PREDICTION, Swatch
-from .legend import Image, Legend, behaviour_regions, commonest_equilibria, verdict_regions
+from .legend import Image
 from .result import Axis, Result, open_result
 from .style import DOTS_PER_INCH, literal
 from .theory import Borders, read_borders, read_theory
 from .ticks import Ruler, make_ruler
+from .trajectories import COLOURS, FILLS
 from .view import Choices, View, choose_view
+
+KINDS = ("behaviour", "verdict", "both", "basins", "period", "lyapunov", "safe-step")
+_QUANTITIES = {"lyapunov": quantities.read_exponents, "safe-step": quantities.read_safe_steps}
 
 # Lengths are in inches. The widest figure fills a page of two columns at about its natural size.
 _PANELS_WIDTH = 6.0
@@ -32,15 +39,7 @@ _MOST_COLUMNS = 4
 _GAP = 0.14
 _STRIP_HEIGHT = 0.28
 _LEGEND_WIDTH = 1.45
-
-
-@dataclass
-class Block:
-    """The maps that share a legend."""
-
-    title: str
-    legend: Legend = field(default_factory=Legend)
-    maps: list[tuple[str, Image]] = field(default_factory=list)
+_BAR_HEIGHT = 1.0
 
 
 class Page:
@@ -59,24 +58,11 @@ class Page:
             self.depth = max(self.depth, -panel.get_tightbbox(renderer).y0 / self.figure.dpi)
 
 
-def _blocks(result: Result, kind: str, schemes: Sequence[tuple[str, Cells]],
-            beside: Sequence[tuple[str, Cells]]) -> list[Block]:
-    shown = beside if kind == "verdict" else [*schemes, *beside]
-    coloured = commonest_equilibria([cells for _, cells in shown]) if shown else []
-
-    behaviour, verdict = Block("Behaviour"), Block("Verdict")
-    for name, cells in schemes:
-        verdict.maps.append((name, verdict.legend.paint(verdict_regions(cells))))
-    for name, cells in shown:
-        regions = behaviour_regions(result, cells, coloured)
-        if kind == "verdict":
-            regions = [(Swatch(f"ODE: {s.name}", s.colour), where) for s, where in regions]
-        if cells.is_prediction:
-            silent = cells.attractor == NO_ATTRACTOR
-            regions = [*((s, where & ~silent) for s, where in regions), (NO_PREDICTION, silent)]
-        block = verdict if kind == "verdict" else behaviour
-        block.maps.append((name, block.legend.paint(regions)))
-    return {"behaviour": [behaviour], "verdict": [verdict], "both": [behaviour, verdict]}[kind]
+def _draw_marks(panel: Axes, marks: Sequence[Mark], row: int = 0) -> None:
+    for place, stability in marks:
+        panel.plot(*(*place, row)[:2], "o", color="black", markerfacecolor=FILLS[stability],
+                   markersize=4, markeredgewidth=0.7, clip_on=False, zorder=4,
+                   path_effects=[withStroke(linewidth=1.8, foreground="white")])
 
 
 def _fill(panel: Axes, image: Image, x_edges: Any, y_edges: Any) -> None:
@@ -96,6 +82,7 @@ def _draw_planes(page: Page, block: Block, x: Ruler, y: Ruler, columns: int,
             _fill(panel, image, x.edges, y.edges)
             if borders:
                 borders.draw(panel)
+            _draw_marks(panel, block.marks.get(first + column, ()))
             x.mark(panel, "x", side)
             y.mark(panel, "y", side)
             panel.set_title(literal(name, round(13 * side)), pad=4)
@@ -120,6 +107,8 @@ def _draw_strips(page: Page, block: Block, x: Ruler | None) -> None:
     _fill(panel, image, x.edges if x else [0, 1], np.arange(count + 1) - 0.5)
     for row in range(1, count):
         panel.axhline(row - 0.5, color="white", linewidth=1.5)
+    for row, marks in block.marks.items():
+        _draw_marks(panel, marks, row)
     panel.set_yticks(range(count), [literal(name, 24) for name, _ in block.maps])
     panel.set_ylim(count - 0.5, -0.5)
     if x:
@@ -130,9 +119,47 @@ def _draw_strips(page: Page, block: Block, x: Ruler | None) -> None:
     page.extend_to([panel, _draw_legend(page, block, width + _GAP, top)])
 
 
+def _draw_curves(page: Page, quantity: quantities.Quantity, x: Ruler) -> None:
+    """Along one axis a number reads better as a height than as a colour."""
+    width = _PANELS_WIDTH - 1
+    panel = page.add(0, 0.2, width, 2.2)
+    styles = itertools.product(("-", "--", ":"), COLOURS)
+    for (name, each), (dashes, colour) in zip(quantity.maps, itertools.cycle(styles)):
+        panel.plot(x.centres, each.values[0], dashes, color=colour, linewidth=0.8, marker=".",
+                   markersize=3 if len(x.centres) < 100 else 1, label=literal(name, 24))
+    if quantity.is_logarithmic:
+        low, high = quantity.scale.get_clim()
+        panel.set(ylim=(low / 1.2, high * 1.2), yscale="log")
+    else:
+        panel.axhline(0, color="0.6", linewidth=0.6, zorder=1)
+    x.mark(panel, "x", width / 1.5)
+    panel.set(xlabel=literal(x.title), ylabel=quantity.title)
+    panel.legend(loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0)
+    page.extend_to([panel])
+
+
+def _draw_colour_bar(page: Page, quantity: quantities.Quantity, left: float, top: float) -> Axes:
+    space = page.add(left, top + 0.2, 0.12, _BAR_HEIGHT)
+    scale = quantity.scale
+    low, high = scale.get_clim()
+    if quantity.is_logarithmic:
+        page.figure.colorbar(scale, cax=space, ticks=np.geomspace(low, high, 5), format="%.3g")
+        space.minorticks_off()
+    else:
+        page.figure.colorbar(scale, cax=space, ticks=[low, low / 2, 0, high / 2, high],
+                             format="%.2g", extend="min")
+    page.figure.text(left, -top, quantity.title, va="top", weight="bold")
+    return space
+
+
 def _draw_legend(page: Page, block: Block, left: float, top: float) -> Axes:
+    if block.quantity:
+        bar = _draw_colour_bar(page, block.quantity, left, top)
+        if not block.legend.swatches:
+            return bar
+        top += _BAR_HEIGHT + 0.3
     space = page.add(left, top, 0.1, 0.1)
-    block.legend.draw(space, block.title)
+    block.legend.draw(space, "" if block.quantity else block.title)
     return space
 
 
@@ -163,13 +190,15 @@ def _caption(result: Result, view: View, rulers: Sequence[Ruler], remarks: Seque
 
 
 def _compose(result: Result, view: View, kind: str) -> Figure:
-    has_reference = not result.is_map and "reference_behaviour" in result.file
-    has_theory = has_reference and bool(result.claims)
+    has_reference = (not result.is_map and "reference_behaviour" in result.file
+                     and kind not in ("period", *_QUANTITIES))
+    has_theory = has_reference and bool(result.claims) and kind != "basins"
     columns = _column_count(len(view.schemes) + has_reference + has_theory)
     inches = _panel_side(columns) if len(view.drawn) == 2 else _PANELS_WIDTH - 1
     rulers = [make_ruler(axis, _axis_title(result, view, axis), int(inches * DOTS_PER_INCH) - 4)
               for axis in view.drawn]
-    schemes = [(result.schemes[i], read_cells(result, view, rulers, i)) for i in view.schemes]
+    schemes = [(result.schemes[i], read_cells(result, view, rulers, i))
+               for i in view.schemes if kind not in _QUANTITIES]
     beside = [("reference (ODE)", read_cells(result, view, rulers, None))] if has_reference else []
     borders, remarks = None, []
     if has_theory:
@@ -179,10 +208,26 @@ def _compose(result: Result, view: View, kind: str) -> Figure:
     if borders:
         remarks.append("lines mark the borders of " + ", ".join(f"'{c}'" for c in borders.margins))
 
+    if kind in _QUANTITIES:
+        quantity = _QUANTITIES[kind](result, view, rulers)
+        blocks = [quantity_block(quantity)]
+        remarks.append(quantity.remark)
+        if len(rulers) == 1 and (gaps := [gap.name for gap in blocks[0].legend.swatches]):
+            remarks.append("gaps: " + " or ".join(gaps))
+    elif kind in ("basins", "period"):
+        blocks = [cycle_block(result, view, rulers, kind, schemes, beside)]
+        if any(blocks[0].marks.values()):
+            remarks.append("circles mark equilibria: black if stable in that panel, white if "
+                           "unstable, grey if nonhyperbolic")
+    else:
+        blocks = label_blocks(result, kind, schemes, beside)
+
     page = Page()
-    for block in _blocks(result, kind, schemes, beside):
+    for block in blocks:
         if len(rulers) == 2:
             _draw_planes(page, block, rulers[0], rulers[1], columns, borders)
+        elif rulers and block.quantity:
+            _draw_curves(page, block.quantity, rulers[0])
         else:
             _draw_strips(page, block, rulers[0] if rulers else None)
 
@@ -195,12 +240,15 @@ def _compose(result: Result, view: View, kind: str) -> Figure:
 
 
 def draw(request: Mapping[str, Any], inputs: Sequence[Path]) -> Figure:
-    choices = Choices(request.get("x"), request.get("y"), request.get("set", ()),
-                      request.get("schemes", ()))
     kind = request.get("kind")
-    if kind not in (None, "behaviour", "verdict", "both"):
-        raise InputError("--kind", f"expected behaviour, verdict or both, not '{kind}'")
+    choices = Choices(request.get("x"), request.get("y"), request.get("set", ()),
+                      request.get("schemes", ()), spans_steps=kind == "safe-step")
+    if kind not in (None, *KINDS):
+        raise InputError("--kind", f"expected {', '.join(KINDS[:-1])} or {KINDS[-1]}, not '{kind}'")
     with open_result(inputs[0]) as result:
         # A map has no reference, and so no verdicts to speak of.
         kind = kind or ("behaviour" if result.is_map else "both")
-        return _compose(result, choose_view(result, choices), kind)
+        if kind == "safe-step" and result.is_map:
+            raise InputError("--kind", "a map has no step size, and so no safe step")
+        view = basin_view(result, choices) if kind == "basins" else choose_view(result, choices)
+        return _compose(result, view, kind)

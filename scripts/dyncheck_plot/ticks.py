@@ -44,6 +44,11 @@ class Ruler:
     def is_pooled(self) -> bool:
         return len(self.firsts) < self.axis.size
 
+    @property
+    def centres(self) -> NDArray[np.float64]:
+        low, high = self.edges[:-1], self.edges[1:]
+        return np.asarray(np.sqrt(low * high) if self.scale == "log" else (low + high) / 2)
+
     def mark(self, panel: Axes, side: str, inches: float) -> None:
         """Sets the scale, limits and ticks of the side "x" or "y", which is `inches` long."""
         spine = panel.xaxis if side == "x" else panel.yaxis

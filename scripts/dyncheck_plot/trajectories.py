@@ -16,7 +16,9 @@ from .style import literal
 Numbers = NDArray[np.float64]
 Range = Sequence[float]  # The least and the greatest value shown.
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's.
+FILLS = {"stable": "black", "unstable": "white", "nonhyperbolic": "0.7"}  # Of equilibria.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's.
+
 _MOST_MARKED_STEPS = 150
 _LARGEST_DRAWN = 1e100  # Matplotlib's transforms overflow well before a double does.
 
@@ -30,23 +32,26 @@ class Trajectory:
     is_reference: bool = False
 
 
+def drawable(values: Numbers) -> Numbers:
+    return np.where(np.abs(values) < _LARGEST_DRAWN, values, np.nan)
+
+
 def read_trajectory(path: Path, label: str, is_reference: bool = False) -> Trajectory:
     with path.open(encoding="utf-8") as file:
         variables = tuple(file.readline().strip().split(",")[2:])
         rows = np.loadtxt(file, delimiter=",", ndmin=2)
-    states = np.where(np.abs(rows[:, 2:]) < _LARGEST_DRAWN, rows[:, 2:], np.nan)
-    return Trajectory(label, variables, rows[:, 1], states, is_reference)
+    return Trajectory(label, variables, rows[:, 1], drawable(rows[:, 2:]), is_reference)
 
 
 def _line_styles(trajectories: Sequence[Trajectory]) -> list[dict[str, Any]]:
-    colours = itertools.cycle(_COLOURS)
+    colours = itertools.cycle(COLOURS)
     known: dict[str, str] = {}
     styles = []
     for trajectory in trajectories:
         style: dict[str, Any] = {"linewidth": 0.7}
         if trajectory.label not in known:
             known[trajectory.label] = "0.6" if trajectory.is_reference else next(colours)
-            style["label"] = literal(trajectory.label, 40)
+            style["label"] = literal(trajectory.label)
         if trajectory.is_reference:
             style.update(linewidth=1.6, zorder=1.5)
         elif len(trajectory.times) <= _MOST_MARKED_STEPS:
@@ -113,7 +118,7 @@ def mark_equilibria(panel: Axes, equilibria: Sequence[Mapping[str, Any]],
     for equilibrium in equilibria:
         point = [equilibrium["state"][variable] for variable in variables]
         is_stable = equilibrium["stability"] == "stable"
-        panel.plot(*point, "o", color="black", markerfacecolor="black" if is_stable else "white",
+        panel.plot(*point, "o", color="black", markerfacecolor=FILLS[equilibrium["stability"]],
                    markersize=4, markeredgewidth=0.7, zorder=4, scalex=False, scaley=False)
         panel.annotate(literal(equilibrium["name"] or ""), point,
                        (3, 3) if is_stable else (2, -8), textcoords="offset points", size=7,

@@ -24,6 +24,7 @@ class Choices:
     y: str | None = None
     settings: Sequence[str] = ()  # Each is "name=value".
     schemes: Sequence[str] = ()
+    spans_steps: bool = False  # Every cell stands for all steps, so h is no axis.
 
 
 @dataclass
@@ -135,6 +136,12 @@ def _telling_step(result: Result, view: View) -> tuple[int, str]:
 def choose_view(result: Result, choices: Choices) -> View:
     view = View(_scheme_indices(result, choices.schemes), _start_axes(result, choices))
     axes = [*result.parameters, result.step, *view.starts]
+    if choices.spans_steps:
+        named = [("--x", choices.x), ("--y", choices.y),
+                 *(("--set", text.partition("=")[0].strip()) for text in choices.settings)]
+        for option in (option for option, name in named if name == "h"):
+            raise InputError(option, "the safe step is taken over all steps, so h is no axis")
+        axes.remove(result.step)
     for setting in choices.settings:
         _fix(view, axes, setting)
     view.drawn = _drawn_axes(result, view, axes, choices)
