@@ -6,8 +6,9 @@
 namespace dyncheck {
 
 std::vector<Option> with_study_options(std::vector<Option> own) {
-  own.insert(own.begin(),
-             {"STUDY", "STUDY", "A study file, or the name of a library study or model", true});
+  own.insert(
+      own.begin(),
+      {"STUDY", "STUDY", "A study or result file, or the name of a library study or model", true});
   own.insert(own.end(),
              {{"--set", "NAME=VALUE", "Fix a parameter, or SCHEME.NAME; repeatable", false, true},
               {"--scheme", "NAME", "Use this scheme instead of the study's list", false, true},

@@ -8,6 +8,7 @@ namespace dyncheck {
 
 [[nodiscard]] Command sweep_command();
 [[nodiscard]] Command plot_command();
+[[nodiscard]] Command report_command();
 [[nodiscard]] Command equilibria_command();
 [[nodiscard]] Command critical_step_command();
 [[nodiscard]] Command orbit_command();

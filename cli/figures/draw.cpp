@@ -25,18 +25,23 @@ constexpr int status_lacks_modules = 97;
 // What a version manager's stand-in for a missing interpreter exits with.
 constexpr int status_not_found = 127;
 
+struct PythonEntry {
+  std::string_view package;  // Its __main__ is run.
+  std::string_view module;   // What it needs beside h5py.
+};
+
 // Trying the imports in the run that draws saves starting Python twice.
-std::string launcher_script() {
+std::string launcher_script(const PythonEntry& entry) {
   return fmt::format(R"(import sys
 try:
     assert sys.version_info >= (3, 10)
-    import h5py, matplotlib
+    import h5py, {}
 except Exception:
     sys.exit({})
-from dyncheck_plot.__main__ import main
+from {}.__main__ import main
 sys.exit(main(sys.argv[1:]))
 )",
-                     status_lacks_modules);
+                     entry.module, status_lacks_modules, entry.package);
 }
 
 void write_temporary(const std::filesystem::path& path, std::string_view text) {
@@ -65,7 +70,8 @@ std::vector<std::string> python_candidates(const std::string& preferred) {
 }
 
 // `words` are the interpreter's arguments. Returns the exit status of the one that had the modules.
-int run_python(std::vector<std::string> words, const std::filesystem::path& reply) {
+int run_python(const PythonEntry& entry, std::vector<std::string> words,
+               const std::filesystem::path& reply) {
   const std::string preferred = environment_variable("DYNCHECK_PYTHON");
   words.insert(words.begin(), "");
   for (const std::string& python : python_candidates(preferred)) {
@@ -74,18 +80,18 @@ int run_python(std::vector<std::string> words, const std::filesystem::path& repl
     if (status != status_not_found && status != status_lacks_modules) return status;
     if (python == preferred) {
       fmt::print(stderr, "warning: DYNCHECK_PYTHON ({}) {}\n", python,
-                 status == status_not_found ? "cannot be run" : "lacks h5py or matplotlib");
+                 status == status_not_found ? "cannot be run"
+                                            : fmt::format("lacks h5py or {}", entry.module));
     }
   }
-  throw std::runtime_error(
-      "drawing needs Python 3.10 or later with h5py and matplotlib, and no python3 on PATH has "
-      "them; install python3-h5py and python3-matplotlib (or 'pip install h5py matplotlib'), or "
-      "set DYNCHECK_PYTHON to an interpreter that has them");
+  throw std::runtime_error(fmt::format(
+      "drawing needs Python 3.10 or later with h5py and {0}, and no python3 on PATH has "
+      "them; install python3-h5py and python3-{0} (or 'pip install h5py {0}'), or "
+      "set DYNCHECK_PYTHON to an interpreter that has them",
+      entry.module));
 }
 
-}  // namespace
-
-void draw_figure(const Json& request, const std::string& output,
+void run_package(const PythonEntry& entry, const Json& request, const std::string& output,
                  const std::vector<std::string>& inputs) {
   const TemporaryFolder folder;
   for (const EmbeddedFile& file : plot_package_files()) {
@@ -95,12 +101,12 @@ void draw_figure(const Json& request, const std::string& output,
   const auto launcher = folder.path() / "draw.py";
   const auto request_file = folder.path() / "request.json";
   const auto reply_file = folder.path() / "reply.json";
-  write_temporary(launcher, launcher_script());
+  write_temporary(launcher, launcher_script(entry));
   write_temporary(request_file, request.dump(-1, ' ', false, Json::error_handler_t::replace));
 
   std::vector<std::string> words{launcher, request_file, output};
   words.insert(words.end(), inputs.begin(), inputs.end());
-  const int status = run_python(std::move(words), reply_file);
+  const int status = run_python(entry, std::move(words), reply_file);
   if (status == 0) return;
 
   const Json reply = Json::parse(std::ifstream(reply_file), nullptr, /*allow_exceptions=*/false);
@@ -109,6 +115,17 @@ void draw_figure(const Json& request, const std::string& output,
                      reply.at("problem").get<std::string>());
   }
   throw std::runtime_error(fmt::format("drawing {} failed with exit status {}", output, status));
+}
+
+}  // namespace
+
+void draw_figure(const Json& request, const std::string& output,
+                 const std::vector<std::string>& inputs) {
+  run_package({"dyncheck_plot", "matplotlib"}, request, output, inputs);
+}
+
+void write_report_page(const std::string& result, const std::string& output) {
+  run_package({"dyncheck_plot.report", "numpy"}, Json::object(), output, {result});
 }
 
 }  // namespace dyncheck

@@ -13,7 +13,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from . import accuracy_figure, orbit_figure, style, sweep_figure
-from .errors import InputError
+from .errors import InputError, refuse
 
 Request = Mapping[str, Any]
 
@@ -35,9 +35,7 @@ def main(arguments: Sequence[str]) -> int:
     try:
         draw(json.loads(request.read_text(encoding="utf-8")), output, inputs)
     except InputError as error:
-        reply = json.dumps({"place": error.place, "problem": error.problem}, ensure_ascii=False)
-        sys.stdout.buffer.write(reply.encode("utf-8", errors="replace"))
-        return 2
+        return refuse(error)
     return 0
 
 

@@ -1,6 +1,8 @@
 """The error that a user can fix."""
 
 import difflib
+import json
+import sys
 from collections.abc import Iterable
 
 
@@ -11,6 +13,13 @@ class InputError(Exception):
         super().__init__(f"{place}: {problem}")
         self.place = place
         self.problem = problem
+
+
+def refuse(error: InputError) -> int:
+    """Hands the error to the program that runs this package. Returns the exit status."""
+    reply = json.dumps({"place": error.place, "problem": error.problem}, ensure_ascii=False)
+    sys.stdout.buffer.write(reply.encode("utf-8", errors="replace"))
+    return 2
 
 
 def unknown_name(place: str, what: str, name: str, known: Iterable[str]) -> InputError:

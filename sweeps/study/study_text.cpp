@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "sweeps/result/stored_study.hpp"
 #include "sweeps/study/library.hpp"
 #include "sweeps/study/sweep_table.hpp"
 #include "sweeps/study/text_file.hpp"
@@ -198,6 +199,7 @@ StudyText read_study_file(const StudyFile& file) {
 }  // namespace
 
 StudyText load_study_text(const std::string& source) {
+  if (const auto stored = read_stored_study(source)) return parse_study_text(*stored, source);
   std::error_code error;
   const bool exists = std::filesystem::exists(source, error);
   const bool folder = std::filesystem::is_directory(source, error);

@@ -3,7 +3,8 @@ import shlex
 
 import pytest
 
-COMMANDS = ["sweep", "plot", "equilibria", "orbit", "critical-step", "accuracy",
+COMMANDS = ["sweep", "plot", "report",
+            "equilibria", "orbit", "critical-step", "accuracy",
             "list", "show", "init"]
 
 

@@ -1,0 +1,13 @@
+#pragma once
+
+// The study that a result file carries, so that the file can stand for it.
+
+#include <optional>
+#include <string>
+
+namespace dyncheck {
+
+// Empty unless `path` is an HDF5 file. Throws InputError for one that is foreign, damaged or newer.
+[[nodiscard]] std::optional<std::string> read_stored_study(const std::string& path);
+
+}  // namespace dyncheck
