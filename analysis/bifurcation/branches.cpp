@@ -15,6 +15,7 @@ namespace dyncheck {
 namespace {
 
 constexpr std::size_t most_branches = 200;
+constexpr std::size_t most_stage_states = 25'000;
 constexpr std::size_t most_cycle_unknowns = 256;
 
 ArcRegion region_of(const Problem& problem, const BranchRequest& request,
@@ -40,6 +41,11 @@ class BranchAtlas {
         region_(std::move(region)),
         longest_period_(static_cast<std::size_t>(std::max(longest_period, 1))) {}
 
+  void add_seeds(std::span<const CyclePoint> seeds) {
+    stage_states_ = 0;
+    for (const CyclePoint& seed : seeds) add_seed(seed);
+  }
+
   void add_seed(const CyclePoint& seed) {
     if (is_known(seed)) return;
     State along(seed.size());
@@ -54,8 +60,9 @@ class BranchAtlas {
 
   // Follows what leaves each special point, and what leaves those of the new branches.
   void switch_branches() {
-    for (std::size_t i = 0; i < crossings_.size(); ++i) {  // NOLINT(*-loop-convert): it grows.
-      const ArcCrossing crossing = crossings_[i].crossing;
+    stage_states_ = 0;
+    while (switched_ < crossings_.size()) {
+      const ArcCrossing crossing = crossings_[switched_++].crossing;
       if (crossing.kind == SpecialKind::branch) cross_over(crossing);
       if (crossing.kind == SpecialKind::flip) double_period(crossing);
     }
@@ -131,8 +138,8 @@ class BranchAtlas {
   }
 
   bool has_room() {
-    if (arcs_.size() < most_branches) return true;
-    note(fmt::format("Only the first {} branches were followed.", most_branches));
+    if (arcs_.size() < most_branches && stage_states_ < most_stage_states) return true;
+    note("There are too many branches to follow them all; a shorter range or a box may help.");
     return false;
   }
 
@@ -145,19 +152,23 @@ class BranchAtlas {
 
   void add_arc(Arc arc) {
     for (const ArcCrossing& crossing : find_crossings(space_, arc)) {
-      // Only a branch point lies on two branches.
-      const double tolerance = crossing.kind == SpecialKind::branch ? 1e-5 : 1e-8;
-      const auto known = std::ranges::find_if(crossings_, [&](const PlacedCrossing& other) {
-        return other.crossing.kind == crossing.kind &&
-               are_same(other.crossing.node.point, crossing.node.point,
-                        other.arc == arcs_.size() ? 1e-8 : tolerance);
-      });
+      const auto find = [&](double tolerance) {
+        return std::ranges::find_if(crossings_, [&](const PlacedCrossing& other) {
+          return other.crossing.kind == crossing.kind &&
+                 are_same(other.crossing.node.point, crossing.node.point,
+                          other.arc == arcs_.size() ? 1e-8 : tolerance);
+        });
+      };
+      auto known = find(1e-8);
+      // A branch point lies on two branches, and the tip of a pitchfork is placed less sharply.
+      if (known == crossings_.end() && crossing.kind == SpecialKind::branch) known = find(1e-5);
       if (known == crossings_.end()) {
         crossings_.push_back({crossing, arcs_.size()});
-      } else if (arc.face.count() > arcs_[std::min(known->arc, arcs_.size() - 1)].face.count()) {
+      } else if (known->arc < arcs_.size() && arc.face.count() > arcs_[known->arc].face.count()) {
         known->crossing.node.point = crossing.node.point;  // It has exact zeros.
       }
     }
+    stage_states_ += arc.nodes.size() * system_.period(arc.nodes.front().point);
     arcs_.push_back(std::move(arc));
   }
 
@@ -273,6 +284,8 @@ class BranchAtlas {
   std::size_t longest_period_;
   std::vector<Arc> arcs_;
   std::vector<PlacedCrossing> crossings_;
+  std::size_t switched_ = 0;  // How many of them.
+  std::size_t stage_states_ = 0;
   std::vector<CyclePoint> unused_seeds_;
   std::vector<std::string> notes_;
 };
@@ -302,8 +315,12 @@ Branches follow_branches(const Problem& problem, const BranchRequest& request) {
   if (!seeds.thorough)
     atlas.note("The search for equilibria was cut short; branches may be missing.");
   if (seeds.has_families) atlas.note("Equilibria that are not isolated are left out.");
-  for (const CyclePoint& seed : seeds.points) atlas.add_seed(seed);
-  atlas.switch_branches();
+  // The model's own first, so that a thicket of spurious branches cannot crowd out their cycles.
+  const std::span points(seeds.points);
+  for (const auto stage : {points.first(seeds.of_model), points.subspan(seeds.of_model)}) {
+    atlas.add_seeds(stage);
+    atlas.switch_branches();
+  }
   return atlas.finish();
 }
 

@@ -9,12 +9,33 @@ namespace {
 
 using NodeMeasure = std::function<double(const ArcNode&)>;
 
+// Whether the two nodes differ by an odd number in their real eigenvalues above `level`.
+bool passes_level(const ArcNode& a, const ArcNode& b, double level) {
+  if (a.growth.empty() || b.growth.empty()) return false;
+  bool odd = false;
+  for (const ArcNode* node : {&a, &b}) {
+    for (const Complex z : node->eigenvalues) {
+      if (modulus(z - level) <= node->noise) return false;
+      if (z.imag() == 0 && z.real() > level) odd = !odd;
+    }
+  }
+  return odd;
+}
+
+bool have_same_signs(const ArcNode& a, const ArcNode& b) {
+  for (std::size_t mode = 0; mode < a.growth.size(); ++mode) {
+    if (a.growth_sign(mode) != b.growth_sign(mode)) return false;
+  }
+  return true;
+}
+
 class CrossingFinder {
  public:
   CrossingFinder(const ArcSpace& space, Arc& arc)
       : space_(space), nodes_(arc.nodes), face_(arc.face) {}
 
   std::vector<ArcCrossing> run() {
+    open_windows();
     const std::size_t modes = space_.system().size();
     for (std::size_t mode = 0; mode < modes; ++mode) {
       for (std::size_t i = 1; i + 1 < nodes_.size(); ++i) {
@@ -52,6 +73,22 @@ class CrossingFinder {
       if (sign(nodes_[i]) == 0) continue;
       if (sign(nodes_[i]) == -sign(nodes_[last])) visit(last, i);
       last = i;
+    }
+  }
+
+  // A multiplier can run from above 1 to below -1 within a step. Nodes are added until it shows.
+  void open_windows() {
+    for (std::size_t i = 0; i + 1 < nodes_.size();) {
+      const ArcNode& a = nodes_[i];
+      const ArcNode& b = nodes_[i + 1];
+      const bool passes =
+          passes_level(a, b, 0) || (!space_.system().is_flow() && passes_level(a, b, -2));
+      const bool hidden = passes && have_same_signs(a, b) && distance(a, b) > 1e-9;
+      if (const auto middle = hidden ? space_.between(a, b, 0.5, face_) : std::nullopt) {
+        nodes_.insert(nodes_.begin() + static_cast<std::ptrdiff_t>(i + 1), *middle);
+      } else {
+        ++i;
+      }
     }
   }
 
@@ -99,23 +136,24 @@ class CrossingFinder {
   [[nodiscard]] std::optional<ArcNode> locate(ArcNode a, ArcNode b,
                                               const NodeMeasure& measure) const {
     const double first_gap = std::abs(measure(a) - measure(b));
+    const double first_length = distance(a, b);
+    bool straight = false;
     for (int round = 0; round < 60; ++round) {
       double fraction = 0.5;
       auto middle = space_.between(a, b, fraction, face_);
       if (!middle) middle = space_.between(a, b, fraction = 0.3, face_);
       if (!middle || middle->growth.empty()) break;
       // Sorted growth rates have a corner where two of them swap.
-      const bool straight = std::abs(std::lerp(measure(a), measure(b), fraction) -
-                                     measure(*middle)) < 1e-3 * std::abs(measure(a) - measure(b));
+      straight = std::abs(std::lerp(measure(a), measure(b), fraction) - measure(*middle)) <
+                 1e-3 * std::abs(measure(a) - measure(b));
       ((measure(*middle) > 0) == (measure(a) > 0) ? a : b) = *middle;
       const double value = a.point.back();
       const bool sharp = std::abs(b.point.back() - value) <= 1e-6 * std::abs(value);
       if (straight && distance(a, b) < (sharp ? 1e-6 : 1e-10)) break;
     }
     const double gap = measure(a) - measure(b);
-    if (distance(a, b) > 1e-5 || (std::abs(gap) > 0.5 * first_gap && distance(a, b) < 1e-7)) {
-      return std::nullopt;
-    }
+    const bool jumps = !straight && std::abs(gap) / first_gap > 100 * distance(a, b) / first_length;
+    if (jumps || distance(a, b) > 1e-5) return std::nullopt;
     ArcNode node = a;
     node.point = add_multiple(a.point, measure(a) / gap, add_multiple(b.point, -1, a.point));
     space_.add_spectrum(node);
@@ -150,11 +188,11 @@ class CrossingFinder {
     found_.push_back({a, crossing});
   }
 
-  // A turn at which no mode changes sign is the tip of a pitchfork.
+  // A turn at which no mode changes sign is the tip of a pitchfork, or a fold with a flip too
+  // close to tell apart.
   void add_turn(std::size_t a, std::size_t b) {
-    for (std::size_t mode = 0; mode < nodes_[a].growth.size(); ++mode) {
-      if (nodes_[a].growth_sign(mode) != nodes_[b].growth_sign(mode)) return;
-    }
+    if (!have_same_signs(nodes_[a], nodes_[b])) return;
+    const bool is_fold = passes_level(nodes_[a], nodes_[b], 0);
     ArcNode low = nodes_[a];
     ArcNode high = nodes_[b];
     while (distance(low, high) > 3e-5) {
@@ -167,7 +205,12 @@ class CrossingFinder {
     tip.point = add_multiple(low.point, t, add_multiple(high.point, -1, low.point));
     tip.point.back() = low.point.back() + t * distance(low, high) * low.tangent.back() / 2;
     space_.add_spectrum(tip);
-    found_.push_back({a, {.kind = SpecialKind::branch, .node = tip}});
+    // Noise can also reverse the heading of a nearly upright curve.
+    const auto is_critical = [](Complex z) { return modulus(z) < 1e-2; };
+    if (!is_fold && !space_.system().is_flow() &&
+        std::ranges::none_of(tip.eigenvalues, is_critical))
+      return;
+    found_.push_back({a, {.kind = is_fold ? SpecialKind::fold : SpecialKind::branch, .node = tip}});
   }
 
   std::vector<ArcCrossing> insert_found() {

@@ -81,6 +81,7 @@ CycleSystem::CycleSystem(const Model& model, const BranchRequest& request)
     if (along_ == count) residuals[i] = residuals[i] / symbols.back();
   }
   block_ = block_program(symbols, residuals, symbols.at(2 * size_ + along_), is_flow_);
+  residual_ = Program(symbols, residuals);
   jets_ = jet_program(symbols, residuals);
   if (scheme && !model.is_map) {
     rates_.emplace(symbols, concatenate({model.rhs, jacobian(model.rhs, state)}));
@@ -100,15 +101,22 @@ std::vector<double> CycleSystem::inputs(const CyclePoint& point, std::size_t ste
   return all;
 }
 
-// Quadruple precision keeps F(x) - x at a short step, and two branches apart where they cross.
+// Quadruple precision keeps two branches apart where they cross, and the multipliers of a short
+// step apart from 1. It is slow, so the Jacobians have it only where they need it.
 std::vector<double> CycleSystem::block(const CyclePoint& point, std::size_t step) const {
   const std::vector<double> at = inputs(point, step);
-  if (period(point) > 1) return block_(at);
-  std::vector<double> results;
-  results.reserve(block_.outputs().size());
-  for (const Wide value : evaluate_wide(block_, std::vector<Wide>(at.begin(), at.end()))) {
-    results.push_back(static_cast<double>(value));
+  std::vector<double> results = block_(at);
+  if (period(point) > 1) return results;
+  bool cancels = true;
+  for (std::size_t i = 0; i < size_ && !is_flow_; ++i) {
+    const std::size_t diagonal = size_ + i * (size_ + 1);
+    const double resting = results[diagonal + 2 * size_ * size_];
+    cancels = cancels && std::abs(resting) < 0.01 * std::abs(results[diagonal]);
   }
+  const std::vector<Wide> exact =
+      evaluate_wide(cancels ? block_ : residual_, std::vector<Wide>(at.begin(), at.end()));
+  std::ranges::transform(exact, results.begin(),
+                         [](Wide value) { return static_cast<double>(value); });
   return results;
 }
 

@@ -58,6 +58,7 @@ class CycleSystem {
   std::vector<double> values_;
   std::size_t along_;
   Program block_;
+  Program residual_;
   Program jets_;  // Three derivatives of R along a curve, given those of x[n+1] and x[n].
   std::optional<Program> rates_;  // Of a scheme: the ODE's, and their Jacobian.
 };

@@ -28,8 +28,10 @@ void search_slices(const Problem& problem, const BranchRequest& request, BranchS
     // From the middle, since a scheme's equations are nearly singular at a short step.
     const double fraction = fractions[(slice + fractions.size() / 2) % fractions.size()];
     values[request.along] = std::lerp(request.from, request.to, fraction);
+    // Families are slow to search, and yield no seeds.
+    if (seeds.has_families && seeds.points.empty() && slice % 10 != 0) continue;
     const Equilibria found = find_equilibria(problem, Values(values).first(count),
-                                             {hints, slice % 20 == 0 ? thorough_effort : 2});
+                                             {hints, slice % 50 == 0 ? thorough_effort : 2});
     seeds.thorough = seeds.thorough && found.thorough;
     hints = request.hints;
     for (const Equilibrium& point : found.points) {
@@ -57,6 +59,7 @@ double median_size(const std::vector<State>& points, std::size_t variable) {
 BranchSeeds find_branch_seeds(const Problem& problem, const BranchRequest& request) {
   BranchSeeds seeds;
   search_slices(problem, request, seeds);
+  seeds.of_model = seeds.points.size();
   if (request.scheme && !problem.model().is_map) {
     const Problem fixed(fixed_point_model(problem.model(), *request.scheme),
                         {.domain = problem.options().domain, .box = problem.options().box});

@@ -8,7 +8,8 @@ namespace dyncheck {
 
 struct BranchSeeds {
   std::vector<CyclePoint> points;
-  State typical;  // A positive size for each variable.
+  std::size_t of_model = 0;  // So many come first; the rest are the scheme's.
+  State typical;             // A positive size for each variable.
   State largest;
   bool thorough = true;
   bool has_families = false;  // Some equilibria are not isolated. They are left out.

@@ -10,9 +10,10 @@ namespace {
 constexpr double first_arc_step = 1e-4;
 constexpr double longest_arc_step = 0.04;
 constexpr double shortest_arc_step = 1e-9;
-constexpr double crossing_arc_step = 1e-3;  // The longest over which stability may change.
-constexpr double sharpest_arc_turn = 0.12;  // Radians per step.
-constexpr std::size_t most_arc_nodes = 10'000;
+constexpr double crossing_arc_step = 1e-3;   // The longest over which stability may change.
+constexpr double branching_arc_step = 2e-5;  // The longest over a branch point.
+constexpr double sharpest_arc_turn = 0.12;   // Radians per step.
+constexpr std::size_t most_arc_nodes = 4000;
 
 // What the tangent runs into. The equations are often singular or undefined there, so it is
 // approached in shrinking steps, and the last bit is extrapolated.
@@ -30,6 +31,17 @@ State half_period_gap(const CyclePoint& point) {
   State gap(point.size());
   for (std::size_t i = 0; i < count; ++i) gap[i] = point[i] - point[(i + count / 2) % count];
   return gap;
+}
+
+// The sign of the determinant times the heading, which only a branch point changes; 0 if unknown.
+int orientation(const ArcNode& node, const ArcMetric& metric) {
+  if (std::abs(node.tangent.back()) < 1e-10 * metric.scale.back()) return 0;
+  int sign = node.eigenvalues.empty() ? 0 : node.heading();
+  for (const Complex z : node.eigenvalues) {
+    if (modulus(z) <= node.noise) return 0;
+    if (z.imag() == 0 && z.real() < 0) sign = -sign;
+  }
+  return sign;
 }
 
 class ArcTracer {
@@ -61,9 +73,13 @@ class ArcTracer {
         return end(nodes.back(), BranchEnding::closed, "it closes on itself");
       }
       nodes.push_back(std::move(*next));
+      if (is_crawling(nodes)) {
+        return end(nodes.back(), BranchEnding::failed,
+                   "its equations are too ill-conditioned there");
+      }
       step = std::min(1.6 * step, longest_arc_step);
     }
-    return end(nodes.back(), BranchEnding::failed, "it takes more than 10,000 steps");
+    return end(nodes.back(), BranchEnding::failed, "it takes more than 4,000 steps");
   }
 
   [[nodiscard]] BranchEnd end(const ArcNode& node, BranchEnding ending, const char* why) const {
@@ -76,6 +92,17 @@ class ArcTracer {
       if (std::abs(point[i]) > region_.horizon[i % region_.horizon.size()]) return true;
     }
     return false;
+  }
+
+  [[nodiscard]] bool is_crawling(const std::vector<ArcNode>& nodes) const {
+    constexpr std::size_t window = 150;
+    if (nodes.size() % window != 0) return false;
+    const ArcMetric metric = space_.metric(nodes.back().point);
+    double length = 0;
+    for (std::size_t i = nodes.size() - window + 1; i < nodes.size(); ++i) {
+      length += metric.distance(nodes[i - 1].point, nodes[i].point);
+    }
+    return length < 0.02;
   }
 
   [[nodiscard]] bool is_doubled(const CyclePoint& point) const {
@@ -130,6 +157,9 @@ class ArcTracer {
       return std::nullopt;
     }
     // A long step could have leapt between two branches that only come close.
+    if (step > branching_arc_step && orientation(here, metric) * orientation(*next, metric) < 0) {
+      return std::nullopt;
+    }
     for (std::size_t mode = 0; mode < here.growth.size() && step > crossing_arc_step; ++mode) {
       if (here.growth_sign(mode) * next->growth_sign(mode) < 0) return std::nullopt;
     }

@@ -22,13 +22,14 @@ Branches along_p(const std::string& equations, double from, double to,
 }
 
 Branches along_h(const Experiment& experiment, const std::string& scheme, double to,
-                 const NamedValues& parameters = {}) {
+                 int longest_period = 16) {
   const Model& model = experiment.problem().model();
-  const Scheme step = scheme_of(model, scheme, parameters);
+  const Scheme step = scheme_of(model, scheme);
   Numbers values = defaults_of(model.parameters);
   for (const Parameter& parameter : step.parameters) values.push_back(parameter.value);
   values.push_back(1);
-  return follow_branches(experiment.problem(), {step, values, values.size() - 1, 0, to});
+  return follow_branches(experiment.problem(),
+                         {step, values, values.size() - 1, 0, to, {}, longest_period});
 }
 
 struct ExpectedPoint {
@@ -175,12 +176,61 @@ TEST(Branches, AnImplicitSchemeHasTheFlipsOfTheMapThatItSolves) {
   EXPECT_NEAR(found.points[0].coefficient.value_or(0), -4, 1e-7);
 }
 
+TEST(Branches, ANarrowWindowOfStabilityIsAFoldAndAFlip) {
+  // Cycles of a map without symmetry have no branch points, however sharply they turn.
+  int folds = 0;
+  for (const SpecialPoint& point : along_h(Experiment(logistic_growth), "rk4", 4).points) {
+    if (point.period == 1) continue;
+    EXPECT_NE(point.kind, branch) << point.value;
+    if (point.kind == fold && point.period == 16) ++folds;
+  }
+  EXPECT_GT(folds, 0);
+}
+
 TEST(Branches, AnIsolaIsFound) {
   const Branches found = along_p("x' = x*(0.01 - (x - 3)^2 - (p - 2)^2)", 0, 5);
   ASSERT_TRUE(has_points(found, {{fold, 1.9}, {fold, 2.1}}));
   ASSERT_EQ(found.branches.size(), 2U);
   EXPECT_TRUE(is_near(found.points[0].state, {3}));
   EXPECT_EQ(found.branches[found.points[0].branch].last.ending, BranchEnding::closed);
+}
+
+// Whether an equilibrium of the ODE has such a point at `step`.
+testing::AssertionResult is_critical(const Experiment& model, const std::string& scheme,
+                                     SpecialKind kind, double step) {
+  std::string seen;
+  for (const SpecialPoint& point : along_h(model, scheme, 1.5 * step, 1).points) {
+    if (point.spurious || point.kind != kind) continue;
+    if (std::abs(point.value - step) < 1e-8 * step) return testing::AssertionSuccess();
+    seen += fmt::format(" {}", point.value);
+  }
+  return testing::AssertionFailure() << scheme << " has them at" << seen;
+}
+
+TEST(Branches, CriticalStepsOfDimitrovAndKojouharov) {
+  const Experiment model("x' = x - 3*x*y/(1 + x + y)\ny' = 4*x*y/(1 + x + y) - 2.25*y");
+  EXPECT_TRUE(is_critical(model, "euler", neimark_sacker, 0.8));
+  EXPECT_TRUE(is_critical(model, "heun", neimark_sacker, 2.841023997));
+  EXPECT_TRUE(is_critical(model, "patankar-euler", neimark_sacker, 0.25));
+}
+
+TEST(Branches, CriticalStepsOfDangAndHoang) {
+  const Experiment model = recruitment(1.38, 0.4789);
+  EXPECT_TRUE(is_critical(model, "euler", flip, 20.44613839));
+  EXPECT_TRUE(is_critical(model, "rk4", branch, 28.47424883));
+}
+
+TEST(Branches, CriticalStepsOfHoangAndValverde) {
+  EXPECT_TRUE(
+      is_critical(recruitment(0.3, 1.14, 0.9, 1), recruitment_scheme, neimark_sacker, 2.651555433));
+  EXPECT_TRUE(
+      is_critical(recruitment(0.3, 0.78, 0.5, 1), recruitment_scheme, neimark_sacker, 3.060035319));
+}
+
+TEST(Branches, CriticalStepsOfNonlaoponAndOthers) {
+  const Experiment model("s' = s - 3*r*s*exp(-r)\nr' = r*s*exp(-r) - 2*r");
+  EXPECT_TRUE(is_critical(model, "euler", neimark_sacker, 1.625094182));
+  EXPECT_TRUE(is_critical(model, "rk4", neimark_sacker, 3.100503774));
 }
 
 TEST(Branches, HardCasesHaveTheirCriticalSteps) {
