@@ -22,6 +22,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ROOT / "scripts" / "benchmarks"
 BASELINE_FLAGS = ("-std=c++20", "-O3", "-march=native", "-fopenmp")
+DIAGRAM = "rosenzweig-macarthur --scheme rk4 --along h --from 0.5 --to 8 --columns 2000"
+MOST_DIAGRAM_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,21 @@ def benchmark(workload: Workload, options: argparse.Namespace) -> list[str]:
     return [f"{workload.name} missed: {target}" for target, is_met in targets.items() if not is_met]
 
 
+def benchmark_diagram(options: argparse.Namespace) -> list[str]:
+    """Times a bifurcation diagram and its file, without the drawing."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [options.program, "bifurcation", *DIAGRAM.split(), "--json", "--force",
+                   "-o", Path(folder, "diagram.h5")]
+        runs = [measure(command, options.threads) for _ in range(options.runs)]
+    seconds = statistics.median(run.seconds for run in runs)
+    print_row("bifurcation", "-", "-", f"{seconds:.2f} s", "-",
+              f"{max(run.megabytes for run in runs):.0f} MB", "-")
+    is_met = seconds < MOST_DIAGRAM_SECONDS
+    return [] if is_met else [f"bifurcation missed: under {MOST_DIAGRAM_SECONDS} s"]
+
+
 def parse_options() -> argparse.Namespace:
-    names = [workload.name for workload in WORKLOADS]
+    names = [workload.name for workload in WORKLOADS] + ["bifurcation"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workload", action="append", choices=names, help="default: all")
     parser.add_argument("--runs", type=int, default=5, help="of each program (default: 5)")
@@ -118,6 +133,8 @@ def main() -> int:
     print_row("workload", "orbits", "by hand", "dyncheck", "speed-up", "memory", "undecided")
     missed = [target for workload in WORKLOADS if workload.name in options.workload
               for target in benchmark(workload, options)]
+    if "bifurcation" in options.workload:
+        missed += benchmark_diagram(options)
     for target in missed:
         print(target)
     return 1 if missed else 0

@@ -12,5 +12,5 @@ find_library(DEFLATE_LIBRARY deflate REQUIRED)
 target_include_directories(dyncheck_sweeps SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS})
 target_link_libraries(dyncheck_sweeps PRIVATE
   ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} ${DEFLATE_LIBRARY} OpenMP::OpenMP_CXX)
-set_source_files_properties(result/writer.cpp PROPERTIES
+set_source_files_properties(result/writer.cpp bifurcation/bifurcation_file.cpp PROPERTIES
   COMPILE_DEFINITIONS DYNCHECK_VERSION="${PROJECT_VERSION}")

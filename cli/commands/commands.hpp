@@ -13,6 +13,7 @@ namespace dyncheck {
 [[nodiscard]] Command critical_step_command();
 [[nodiscard]] Command orbit_command();
 [[nodiscard]] Command accuracy_command();
+[[nodiscard]] Command bifurcation_command();
 [[nodiscard]] Command verify_command();
 [[nodiscard]] Command list_command();
 [[nodiscard]] Command show_command();

@@ -14,7 +14,9 @@ ExitStatus run_plot(const Arguments& arguments) {
     if (arguments.has("--" + name)) request[name] = arguments.text("--" + name);
   }
   const std::string output = arguments.text("--output");
-  draw_figure(request, output, {arguments.text("RESULT")});
+  std::vector<std::string> inputs{arguments.text("RESULT")};
+  if (arguments.has("--overlay")) inputs.push_back(arguments.text("--overlay"));
+  draw_figure(request, output, inputs);
   fmt::print("Figure: {}\n", output);
   return ExitStatus::done;
 }
@@ -30,7 +32,7 @@ Command plot_command() {
           {
               {.names = "RESULT",
                .value = "FILE",
-               .help = "The file that sweep wrote",
+               .help = "The file that sweep or bifurcation wrote",
                .required = true},
               {.names = "-o,--output",
                .value = "FILE",
@@ -43,7 +45,13 @@ Command plot_command() {
               {.names = "--x",
                .value = "AXIS",
                .help = "A swept parameter, h, case, start, or a variable of a grid of starts"},
-              {.names = "--y", .value = "AXIS", .help = "Likewise (default: the longest two axes)"},
+              {.names = "--y",
+               .value = "AXIS",
+               .help = "Likewise (default: the longest two axes); of a bifurcation diagram, a "
+                       "variable"},
+              {.names = "--overlay",
+               .value = "FILE",
+               .help = "Lay the curves that bifurcation --and stored over the maps"},
               {.names = "--set",
                .value = "AXIS=VALUE",
                .help = "Fix an axis at its nearest value; case and start count from 0. Otherwise "

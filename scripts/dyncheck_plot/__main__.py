@@ -12,13 +12,15 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from . import accuracy_figure, orbit_figure, style, sweep_figure
+from . import accuracy_figure, bifurcation_figure, orbit_figure, style, sweep_figure
+from .bifurcation_file import is_bifurcation
 from .errors import InputError, refuse
 
 Request = Mapping[str, Any]
 
 FIGURES: dict[str, Callable[[Request, Sequence[Path]], Figure]] = {
     "accuracy": accuracy_figure.draw,
+    "bifurcation": bifurcation_figure.draw,
     "orbit": orbit_figure.draw,
     "sweep": sweep_figure.draw,
 }
@@ -26,8 +28,11 @@ FIGURES: dict[str, Callable[[Request, Sequence[Path]], Figure]] = {
 
 def draw(request: Request, output: Path, inputs: Sequence[Path]) -> None:
     style.check_format(output)
+    name = request["figure"]
+    if name == "sweep" and is_bifurcation(inputs[0]):
+        name = "bifurcation"  # `plot` takes both kinds of file.
     with style.paper_style():
-        style.save(FIGURES[request["figure"]](request, inputs), output)
+        style.save(FIGURES[name](request, inputs), output)
 
 
 def main(arguments: Sequence[str]) -> int:

@@ -18,6 +18,7 @@ from matplotlib.patheffects import withStroke
 
 from . import quantities
 from .basins import Mark, basin_view
+from .bifurcation_curves import Overlay
 from .blocks import Block, cycle_block, label_blocks, quantity_block
 from .cells import read_cells
 from .errors import InputError
@@ -189,7 +190,7 @@ def _caption(result: Result, view: View, rulers: Sequence[Ruler], remarks: Seque
     return "; ".join(notes)
 
 
-def _compose(result: Result, view: View, kind: str) -> Figure:
+def _compose(result: Result, view: View, kind: str, curves: Sequence[Path]) -> Figure:
     has_reference = (not result.is_map and "reference_behaviour" in result.file
                      and kind not in ("period", *_QUANTITIES))
     has_theory = has_reference and bool(result.claims) and kind != "basins"
@@ -230,6 +231,12 @@ def _compose(result: Result, view: View, kind: str) -> Figure:
             _draw_curves(page, block.quantity, rulers[0])
         else:
             _draw_strips(page, block, rulers[0] if rulers else None)
+    for path in curves:
+        overlay = Overlay(path, rulers, result.step.name)
+        maps = [panel for panel in page.figure.axes if panel.get_title()]
+        overlay.draw(maps, space := page.add(0, page.depth + 0.08, 0.1, 0.1))
+        page.extend_to([space])
+        remarks.append(overlay.remark)
 
     width = max(4, _LEGEND_WIDTH + max(panel.get_position().x1 for panel in page.figure.axes))
     page.figure.text(0, -0.02, literal(result.title, round(11 * width), lines=3), va="bottom",
@@ -251,4 +258,4 @@ def draw(request: Mapping[str, Any], inputs: Sequence[Path]) -> Figure:
         if kind == "safe-step" and result.is_map:
             raise InputError("--kind", "a map has no step size, and so no safe step")
         view = basin_view(result, choices) if kind == "basins" else choose_view(result, choices)
-        return _compose(result, view, kind)
+        return _compose(result, view, kind, inputs[1:])

@@ -1,0 +1,91 @@
+"""The file that `dyncheck bifurcation` writes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a branch with one stability; of a cycle, the path of one of its points."""
+
+    branch: int
+    stable: bool
+    nodes: slice
+
+
+def _runs(*keys: NDArray[Any]) -> Iterator[tuple[int, int]]:
+    """Where each run of equal keys begins and ends."""
+    changes = np.flatnonzero(np.any(np.diff(keys), axis=0)) + 1
+    edges = [0, *changes.tolist(), len(keys[0])] if len(keys[0]) else []
+    return zip(edges, edges[1:])
+
+
+class Bifurcation:
+    def __init__(self, file: h5py.File) -> None:
+        self._data = {name: data.asstr(errors="replace")[()] if data.dtype == object else data[()]
+                      for name, data in file.items()}
+        self.title, self.system, self.scheme, self.along, self.scale = (
+            str(file.attrs[name]) for name in ("title", "system", "scheme", "along", "scale"))
+        self.second = str(file.attrs.get("second", ""))
+        self.variables: list[str] = list(self["variable"])
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return np.asarray(self._data[name])
+
+    @property
+    def subject(self) -> str:
+        return self.scheme or ("ODE" if self.system == "ode" else "map")
+
+    def is_step(self, name: str) -> bool:
+        return self.system == "scheme" and name == self["parameter"][-1]
+
+    def axis_title(self, name: str) -> str:
+        return f"step size {name}" if self.is_step(name) else name
+
+    def settings(self, *varied: str) -> str:
+        return ", ".join(f"{name} = {value:.6g}" for name, value
+                         in zip(self["parameter"], self["parameter_value"]) if name not in varied)
+
+    def stretches(self) -> Iterator[Stretch]:
+        branch, stable = self["node_branch"], self["node_stable"]
+        for first, end in _runs(branch, self["node_phase"]):
+            for low, high in _runs(stable[first:end]):
+                nodes = slice(first + low, min(first + high + 1, end))
+                if nodes.stop - nodes.start > 1:
+                    yield Stretch(int(branch[first]), bool(stable[nodes.start]), nodes)
+
+
+def is_bifurcation(path: Path) -> bool:
+    try:
+        with h5py.File(path, "r") as file:
+            return str(file.attrs.get("kind")) == "bifurcation"
+    except OSError:
+        return False
+
+
+def read_bifurcation(path: Path) -> Bifurcation:
+    place = str(path)
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(place, f"cannot read: {error.strerror}") from error
+    if not is_bifurcation(path):
+        raise InputError(place, "is not a file that dyncheck bifurcation wrote")
+    try:
+        with h5py.File(path, "r") as file:
+            if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+                raise InputError(place, f"has format version {version}, and this dyncheck reads "
+                                        f"version {FORMAT_VERSION}; use a newer dyncheck")
+            return Bifurcation(file)
+    except (OSError, KeyError) as error:
+        raise InputError(place, f"is damaged or cut short: {error}") from error
