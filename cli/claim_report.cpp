@@ -21,12 +21,17 @@ const State& shown_state(const Counterexample& example) {
   return example.point.state.empty() ? example.culprit.state : example.point.state;
 }
 
-std::string_view expectation(const Claim& claim) { return claim.expect_refuted ? "refuted" : "holds"; }
+std::string_view expectation(const Claim& claim) {
+  return claim.expect_refuted ? "refuted" : "holds";
+}
 
 }  // namespace
 
 std::vector<Option> with_claim_options(std::vector<Option> own) {
-  own.push_back({.names = "--claim", .value = "NAME", .help = "Only this claim (repeatable)", .repeatable = true});
+  own.push_back({.names = "--claim",
+                 .value = "NAME",
+                 .help = "Only this claim (repeatable)",
+                 .repeatable = true});
   own.push_back({"--junit", "FILE", "Also write the results as JUnit XML"});
   return with_study_options(std::move(own));
 }
@@ -40,20 +45,25 @@ std::vector<BoundClaim> chosen_claims(const Arguments& arguments, const Study& s
     const Claim& claim = bound.claim;
     known.push_back(claim.name);
     if (!names.empty() && std::ranges::count(names, claim.name) == 0) continue;
-    if (!schemes.empty() && (!claim.scheme || std::ranges::count(schemes, claim.scheme->name) == 0)) continue;
+    if (!schemes.empty() && (!claim.scheme || std::ranges::count(schemes, claim.scheme->name) == 0))
+      continue;
     chosen.push_back(bound);
   }
   for (const std::string& name : names) {
     if (std::ranges::count(known, name) > 0) continue;
-    throw InputError({"--claim"}, fmt::format("unknown claim '{}'{}", name, did_you_mean(name, known)));
+    throw InputError({"--claim"},
+                     fmt::format("unknown claim '{}'{}", name, did_you_mean(name, known)));
   }
   if (chosen.empty()) {
-    throw InputError({arguments.text("STUDY")}, known.empty() ? "the study has no claims; add a [[claims]] table" : "none of the chosen claims is about that scheme");
+    throw InputError({arguments.text("STUDY")},
+                     known.empty() ? "the study has no claims; add a [[claims]] table"
+                                   : "none of the chosen claims is about that scheme");
   }
   return chosen;
 }
 
-ClaimReport::ClaimReport(const Arguments& arguments, const Study& study) : arguments_(arguments), study_(study) {
+ClaimReport::ClaimReport(const Arguments& arguments, const Study& study)
+    : arguments_(arguments), study_(study) {
   if (arguments.has("--junit")) junit_.emplace(arguments.text("--junit"), true);
 }
 
@@ -63,28 +73,41 @@ std::string ClaimReport::replay(const BoundClaim& bound, const Counterexample& e
   const ClaimPoint& point = example.point;
   const bool by_orbit = example.culprit.is_start;
   const bool by_equilibria = !by_orbit && !claim.ranges_over_states &&
-                             std::ranges::all_of(leaves_of(claim.then), [](const Condition* leaf) { return leaf->kind == Condition::Kind::predicate; }) &&
+                             std::ranges::all_of(leaves_of(claim.then),
+                                                 [](const Condition* leaf) {
+                                                   return leaf->kind == Condition::Kind::predicate;
+                                                 }) &&
                              !claim.uses(Predicate::elementary_stable);
   const std::string source = arguments_.text("STUDY");
-  std::string line = fmt::format("dyncheck {} {}", by_orbit ? "orbit" : by_equilibria ? "equilibria" : "verify",
+  std::string line = fmt::format("dyncheck {} {}",
+                                 by_orbit        ? "orbit"
+                                 : by_equilibria ? "equilibria"
+                                                 : "verify",
                                  shell_quote((source.starts_with('-') ? "./" : "") + source));
   if (!by_orbit && !by_equilibria) line += " " + shell_quote("--claim=" + claim.name);
   if (claim.scheme && !study_.model.is_map) {
     line += fmt::format(" --scheme {} --h {}", shell_quote(claim.scheme->name), point.h);
   }
   if (by_orbit) line += fmt::format(" --start {}", fmt::join(example.culprit.state, ","));
-  if (!by_orbit && claim.ranges_over_states) line += fmt::format(" --state {}", fmt::join(point.state, ","));
+  if (!by_orbit && claim.ranges_over_states)
+    line += fmt::format(" --state {}", fmt::join(point.state, ","));
 
   const std::vector<double> values = values_at(point);
   const std::size_t model_count = point.parameters.size();
   for (std::size_t i = 0; i + 1 < values.size(); ++i) {
     const bool of_model = i < model_count;
     const std::string& name = bound.space.value_names[i];
-    const double given = of_model ? study_.model.parameters[i].value : claim.scheme.value().parameters[i - model_count].value;
+    const double given = of_model ? study_.model.parameters[i].value
+                                  : claim.scheme.value().parameters[i - model_count].value;
     const auto differs = [&](const std::vector<double>& one_case) { return one_case[i] != given; };
-    const bool was_set = std::ranges::any_of(parse_settings(arguments_.texts("--set")), [&](const Parameter& p) { return p.name == name; });
-    if (!was_set && std::ranges::count(bound.space.axes, i, &ClaimAxis::value) == 0 && std::ranges::none_of(bound.space.cases, differs)) continue;
-    line += " --set " + shell_quote(fmt::format("{}{}={}", of_model ? "" : claim.scheme.value().name + ".", name, values[i]));
+    const bool was_set = std::ranges::any_of(parse_settings(arguments_.texts("--set")),
+                                             [&](const Parameter& p) { return p.name == name; });
+    if (!was_set && std::ranges::count(bound.space.axes, i, &ClaimAxis::value) == 0 &&
+        std::ranges::none_of(bound.space.cases, differs))
+      continue;
+    line += " --set " +
+            shell_quote(fmt::format("{}{}={}", of_model ? "" : claim.scheme.value().name + ".",
+                                    name, values[i]));
   }
   return line;
 }
@@ -102,15 +125,22 @@ std::string ClaimReport::details(const ClaimResult& result) const {
   if (!settings.empty()) text += fmt::format("  at {}\n", fmt::join(settings, ", "));
   if (const State& state = shown_state(example); !state.empty()) {
     const bool is_state = !example.point.state.empty();
-    text += fmt::format("  {} {}\n", is_state ? "state" : example.culprit.is_start ? "from the start" : "at the point", readable_state(study_.model, state));
+    text += fmt::format("  {} {}\n",
+                        is_state                   ? "state"
+                        : example.culprit.is_start ? "from the start"
+                                                   : "at the point",
+                        readable_state(study_.model, state));
   }
   return text + fmt::format("  {}\n", replay(*result.bound, example));
 }
 
 Json ClaimReport::to_json(const ClaimResult& result) const {
   const Claim& claim = result.bound->claim;
-  Json entry{{"name", claim.name}, {"status", name_of(result.status)}, {"expect", expectation(claim)},
-             {"as_expected", result.as_expected}, {"scheme", claim.scheme ? Json(claim.scheme->name) : Json()},
+  Json entry{{"name", claim.name},
+             {"status", name_of(result.status)},
+             {"expect", expectation(claim)},
+             {"as_expected", result.as_expected},
+             {"scheme", claim.scheme ? Json(claim.scheme->name) : Json()},
              {"source", claim.source}};
   entry.update(result.extra);
   entry["counterexample"] = nullptr;
@@ -120,7 +150,8 @@ Json ClaimReport::to_json(const ClaimResult& result) const {
   Json parameters = Json::object();
   for (std::size_t i = 0; i + 1 < values.size(); ++i) {
     const std::string& name = result.bound->space.value_names[i];
-    parameters[parameters.contains(name) ? claim.scheme.value().name + "." + name : name] = values[i];
+    parameters[parameters.contains(name) ? claim.scheme.value().name + "." + name : name] =
+        values[i];
   }
   const State& state = shown_state(example);
   entry["counterexample"] = {{"parameters", parameters},
@@ -134,15 +165,18 @@ void ClaimReport::print_table(std::span<const ClaimResult> results) const {
   fmt::print("{}\n\n", study_.title);
   std::vector<std::vector<std::string>> rows{{"", "status", "evidence", "claim"}};
   for (const ClaimResult& result : results) {
-    rows.push_back({result.as_expected ? "ok" : "FAIL", std::string(name_of(result.status)), result.evidence, result.bound->claim.name});
+    rows.push_back({result.as_expected ? "ok" : "FAIL", std::string(name_of(result.status)),
+                    result.evidence, result.bound->claim.name});
   }
   print_columns(rows);
   for (const ClaimResult& result : results) {
     if (!result.counterexample) continue;
     const Claim& claim = result.bound->claim;
-    fmt::print("\nCounterexample to \"{}\"{}\n{}", claim.name, claim.expect_refuted ? " (expected)" : "", details(result));
+    fmt::print("\nCounterexample to \"{}\"{}\n{}", claim.name,
+               claim.expect_refuted ? " (expected)" : "", details(result));
   }
-  fmt::print("\n{} of {} claims came out as expected.\n", std::ranges::count(results, true, &ClaimResult::as_expected), results.size());
+  fmt::print("\n{} of {} claims came out as expected.\n",
+             std::ranges::count(results, true, &ClaimResult::as_expected), results.size());
 }
 
 ExitStatus ClaimReport::finish(std::span<const ClaimResult> results) {
@@ -158,13 +192,17 @@ ExitStatus ClaimReport::finish(std::span<const ClaimResult> results) {
     for (const ClaimResult& result : results) {
       const Claim& claim = result.bound->claim;
       const std::string status = fmt::format("{} ({})", name_of(result.status), result.evidence);
-      cases.push_back({claim.name, result.as_expected ? "" : fmt::format("{}, but expected: {}", status, expectation(claim)),
+      cases.push_back({claim.name,
+                       result.as_expected
+                           ? ""
+                           : fmt::format("{}, but expected: {}", status, expectation(claim)),
                        status + "\n" + details(result)});
     }
     write_junit(junit_->draft(), study_.title, cases);
     junit_->commit();
   }
-  return std::ranges::all_of(results, &ClaimResult::as_expected) ? ExitStatus::done : ExitStatus::check_failed;
+  return std::ranges::all_of(results, &ClaimResult::as_expected) ? ExitStatus::done
+                                                                 : ExitStatus::check_failed;
 }
 
 }  // namespace dyncheck

@@ -15,6 +15,7 @@ struct JunitCase {
 };
 
 // Throws std::runtime_error if the file cannot be written.
-void write_junit(const std::filesystem::path& file, const std::string& suite, std::span<const JunitCase> cases);
+void write_junit(const std::filesystem::path& file, const std::string& suite,
+                 std::span<const JunitCase> cases);
 
 }  // namespace dyncheck

@@ -20,5 +20,5 @@ build "$preset"
 
 status=0
 ctest --preset "$preset" --parallel "$cores" --progress || status=1
-"$python" -m pytest -q || status=1
+"$python" -m pytest -q --numprocesses "$cores" --dist loadfile || status=1
 exit $status

@@ -110,11 +110,9 @@ class CurveTracer {
     const auto& box = problem_.options().box;
     const State state = equations_.node_at(point).state;
     for (std::size_t j = 0; j < n; ++j) {
-      const auto bounds = box.empty() ? std::nullopt : box[j];
+      const Bounds bounds = (box.empty() ? std::nullopt : box[j]).value_or(Bounds{-1e12, 1e12});
       if (problem_.nonnegative() && point[j] < -1e-9) return false;
-      if (std::abs(state[j]) > 1e12 ||
-          (bounds && (state[j] < bounds->low || state[j] > bounds->high)))
-        return false;
+      if (state[j] < bounds.low || state[j] > bounds.high) return false;
     }
     return std::min(point[n], point[n + 1]) >= -1e-12 &&
            std::max(point[n], point[n + 1]) <= 1 + 1e-12;

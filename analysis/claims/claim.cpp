@@ -36,21 +36,28 @@ Condition read_predicate(const Syntax& syntax, const Claim& claim, const Model& 
   if (std::ranges::count(predicate_names(), syntax.text) == 0) {
     const std::string hint = did_you_mean(syntax.text, predicate_names());
     syntax.fail(fmt::format("unknown predicate '{}'{}", syntax.text,
-                            hint.empty() ? fmt::format("; write a comparison, or one of {}", fmt::join(predicate_names(), ", ")) : hint));
+                            hint.empty() ? fmt::format("; write a comparison, or one of {}",
+                                                       fmt::join(predicate_names(), ", "))
+                                         : hint));
   }
-  Condition condition{.kind = Condition::Kind::predicate, .predicate = syntax.text, .where = syntax.where()};
+  Condition condition{
+      .kind = Condition::Kind::predicate, .predicate = syntax.text, .where = syntax.where()};
   const Predicate predicate = predicate_of(condition);
   if (predicate <= Predicate::attracts) {
     if (syntax.parts.size() != 1 || !syntax.parts.front().is_plain_name()) {
-      syntax.fail(fmt::format("'{0}' takes the name of an equilibrium, as in {0}(P1)", syntax.text));
+      syntax.fail(
+          fmt::format("'{0}' takes the name of an equilibrium, as in {0}(P1)", syntax.text));
     }
     condition.subject = names[find_equilibrium_name(names, syntax.parts.front())].name;
   } else if (!syntax.parts.empty()) {
     syntax.fail(fmt::format("'{}' takes no argument", syntax.text));
   }
   if (predicate == Predicate::consistent || predicate == Predicate::elementary_stable) {
-    if (model.is_map) syntax.fail(fmt::format("'{}' compares a scheme with an ODE, but the model is a map", syntax.text));
-    if (!claim.scheme) syntax.fail(fmt::format("'{}' is about a scheme; give the claim a 'scheme'", syntax.text));
+    if (model.is_map)
+      syntax.fail(
+          fmt::format("'{}' compares a scheme with an ODE, but the model is a map", syntax.text));
+    if (!claim.scheme)
+      syntax.fail(fmt::format("'{}' is about a scheme; give the claim a 'scheme'", syntax.text));
   }
   return condition;
 }
@@ -73,7 +80,8 @@ void add_lets(Scope& scope, const SourceText& text) {
   for (Equation& equation : parse_equations(text)) {
     if (!is_definition(equation)) equation.left.fail("'let' holds definitions, such as K = P1.x");
     if (scope.is_variable(equation.left.text)) {
-      equation.left.fail(fmt::format("'{}' is a variable; choose another name", equation.left.text));
+      equation.left.fail(
+          fmt::format("'{}' is a variable; choose another name", equation.left.text));
     }
     scope.add_definition(std::move(equation));
   }
@@ -83,7 +91,8 @@ void note_what_is_used(Claim& claim) {
   Exprs sides;
   for (const Condition* part : {&claim.when, &claim.then}) {
     for (const Condition* leaf : leaves_of(*part)) {
-      if (leaf->kind != Condition::Kind::predicate) sides.insert(sides.end(), {leaf->left, leaf->right});
+      if (leaf->kind != Condition::Kind::predicate)
+        sides.insert(sides.end(), {leaf->left, leaf->right});
     }
   }
   const Exprs nodes = reachable(sides);
@@ -98,7 +107,8 @@ void note_what_is_used(Claim& claim) {
 }  // namespace
 
 Predicate predicate_of(const Condition& condition) {
-  return static_cast<Predicate>(std::ranges::find(predicate_names(), condition.predicate) - predicate_names().begin());
+  return static_cast<Predicate>(std::ranges::find(predicate_names(), condition.predicate) -
+                                predicate_names().begin());
 }
 
 bool needs_orbits(Predicate predicate) {
@@ -106,9 +116,11 @@ bool needs_orbits(Predicate predicate) {
 }
 
 std::vector<const Condition*> leaves_of(const Condition& condition) {
-  if (condition.kind <= Condition::Kind::equal || condition.kind == Condition::Kind::predicate) return {&condition};
+  if (condition.kind <= Condition::Kind::equal || condition.kind == Condition::Kind::predicate)
+    return {&condition};
   std::vector<const Condition*> leaves;
-  for (const Condition& part : condition.parts) std::ranges::copy(leaves_of(part), std::back_inserter(leaves));
+  for (const Condition& part : condition.parts)
+    std::ranges::copy(leaves_of(part), std::back_inserter(leaves));
   return leaves;
 }
 
@@ -125,22 +137,27 @@ void read_claim_conditions(Claim& claim, const ClaimWording& wording, const Mode
   Scope scope(outer_scope(model, claim.scheme));
   if (!model.is_map) scope.set_rates(model.rhs);
   if (claim.scheme) {
-    scope.set_next_state(claim.scheme->implicit ? graph.symbols(Role::next, model.size()) : claim.scheme->formulas);
+    scope.set_next_state(claim.scheme->implicit ? graph.symbols(Role::next, model.size())
+                                                : claim.scheme->formulas);
   }
   claim.coordinates.clear();
-  for (std::size_t i = 0; i < names.size(); ++i) claim.coordinates.push_back(graph.fresh_symbols(model.size()));
+  for (std::size_t i = 0; i < names.size(); ++i)
+    claim.coordinates.push_back(graph.fresh_symbols(model.size()));
   scope.set_members([&](const Syntax& use) {
     const Exprs& symbols = claim.coordinates[find_equilibrium_name(names, use)];
     const auto variable = std::ranges::find(model.variables, use.member);
     if (variable == model.variables.end()) {
-      use.fail(fmt::format("unknown variable '{}'{}", use.member, did_you_mean(use.member, model.variables)));
+      use.fail(fmt::format("unknown variable '{}'{}", use.member,
+                           did_you_mean(use.member, model.variables)));
     }
     return symbols[variable - model.variables.begin()];
   });
   if (wording.let) add_lets(scope, *wording.let);
 
   const auto read = [&](const SourceText& text) {
-    return read_condition(scope, parse_formula(text), [&](const Syntax& syntax) { return read_predicate(syntax, claim, model, names); });
+    return read_condition(scope, parse_formula(text), [&](const Syntax& syntax) {
+      return read_predicate(syntax, claim, model, names);
+    });
   };
   if (wording.when) claim.when = read(*wording.when);
   claim.then = read(wording.then);

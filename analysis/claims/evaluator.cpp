@@ -32,9 +32,9 @@ ClaimEvaluator::ClaimEvaluator(const Problem& problem, const Claim& claim) : too
   Graph& graph = *model.graph;
   Exprs differences;
   when_ = compile(claim.when, claim, differences);
-  std::vector<Edge> when_edges = edges_;
+  const std::size_t when_edges = edges_.size();
   then_ = compile(claim.then, claim, differences);
-  edges_ = std::move(when_edges);
+  for (Edge& edge : std::span(edges_).subspan(when_edges)) edge.is_equality = false;
   needs_next_state_ =
       std::ranges::any_of(differences, [](Expr e) { return depends_on(e, Role::next); });
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Judges one claim at one point. Made on one thread; after that, any thread may use it.
+// Judges one claim at one point. For one thread at a time, but threads may share evaluate_when.
 
 #include "analysis/claims/point_facts.hpp"
 #include "engine/expression/program.hpp"
@@ -33,10 +33,10 @@ class ClaimEvaluator {
   // It needs neither equilibria nor orbits.
   [[nodiscard]] bool is_algebraic() const { return is_algebraic_; }
 
-  // The comparisons in `when`, on whose edges a search can put a point.
+  // The comparisons, on whose edges a search can put a point.
   struct Edge {
     std::size_t comparison;
-    bool is_equality;
+    bool is_equality;  // In `when`, so that points must be put on it.
   };
   [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
   // Right side minus left; NaN outside the claim. Adds to `work`.

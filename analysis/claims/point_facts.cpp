@@ -40,7 +40,13 @@ const Equilibria& PointFacts::equilibria() {
     const auto hints =
         std::span(point_.starts).first(std::min<std::size_t>(point_.starts.size(), 4));
     setting_.parameters = point_.parameters;
+    auto& last = tools_.last_search;
+    if (care_ == Care::search && last && last->first == point_.parameters) {
+      work_ += 2;
+      return setting_.equilibria = last->second;
+    }
     setting_.equilibria = find_equilibria(*tools_.problem, point_.parameters, {hints, effort});
+    if (care_ == Care::search) last.emplace(point_.parameters, setting_.equilibria);
     work_ += work_of(setting_.equilibria, tools_.problem->size());
   }
   return setting_.equilibria;

@@ -29,6 +29,8 @@ struct ClaimTools {
   const Problem* problem = nullptr;
   std::optional<CompiledScheme> scheme;
   std::optional<Problem> fixed_points;  // Its equilibria are the scheme's fixed points.
+  // The last quick search, which serves while only the step, the scheme or the state changes.
+  mutable std::optional<std::pair<std::vector<double>, Equilibria>> last_search;
 };
 
 // The equilibrium or start that made a predicate fail, if one did.
@@ -39,7 +41,8 @@ struct Culprit {
 
 class PointFacts {
  public:
-  PointFacts(const ClaimTools& tools, const ClaimPoint& point, Care care, const Equilibria* known = nullptr);
+  PointFacts(const ClaimTools& tools, const ClaimPoint& point, Care care,
+             const Equilibria* known = nullptr);
 
   [[nodiscard]] const Equilibria& equilibria();
   // The indices of the equilibria that meet a name's condition.

@@ -6,7 +6,8 @@ namespace dyncheck {
 namespace {
 
 const Condition* concluded_attraction(const Condition& then) {
-  if (then.kind == Condition::Kind::predicate) return predicate_of(then) == Predicate::attracts ? &then : nullptr;
+  if (then.kind == Condition::Kind::predicate)
+    return predicate_of(then) == Predicate::attracts ? &then : nullptr;
   if (then.kind != Condition::Kind::all) return nullptr;
   for (const Condition& part : then.parts) {
     if (const Condition* found = concluded_attraction(part)) return found;
@@ -24,13 +25,15 @@ Theory::Theory(const Problem& problem, std::span<const Claim> claims) {
   const auto& names = problem.options().names;
   for (const Claim& claim : claims) {
     const Condition* attraction = concluded_attraction(claim.then);
-    if (attraction == nullptr || claim.expect_refuted || claim.ranges_over_states || claim.has_own_starts ||
-        (claim.scheme && !problem.model().is_map) || std::ranges::any_of(leaves_of(claim.when), is_about_orbits)) {
+    if (attraction == nullptr || claim.expect_refuted || claim.ranges_over_states ||
+        claim.has_own_starts || (claim.scheme && !problem.model().is_map) ||
+        std::ranges::any_of(leaves_of(claim.when), is_about_orbits)) {
       continue;
     }
     names_.push_back(claim.name);
     evaluators_.emplace_back(problem, claim);
-    subjects_.push_back(std::ranges::find(names, attraction->subject, &EquilibriumName::name) - names.begin());
+    subjects_.push_back(std::ranges::find(names, attraction->subject, &EquilibriumName::name) -
+                        names.begin());
   }
 }
 
@@ -41,8 +44,10 @@ Prediction Theory::predict(Values parameters, const Equilibria& equilibria) cons
   bool disagree = false;
   for (std::size_t k = 0; k < evaluators_.size(); ++k) {
     const Evaluation evaluation = evaluators_[k].evaluate_when(point, equilibria);
-    prediction.margins.push_back(evaluation.in_scope ? evaluation.when.margin : std::numeric_limits<double>::quiet_NaN());
-    for (std::size_t i = 0; i < equilibria.points.size() && evaluation.when.truth == Truth::yes; ++i) {
+    prediction.margins.push_back(evaluation.in_scope ? evaluation.when.margin
+                                                     : std::numeric_limits<double>::quiet_NaN());
+    for (std::size_t i = 0; i < equilibria.points.size() && evaluation.when.truth == Truth::yes;
+         ++i) {
       if (equilibria.points[i].name != subjects_[k]) continue;
       disagree = disagree || prediction.equilibrium.value_or(i) != i;
       prediction.equilibrium = i;

@@ -52,7 +52,9 @@ ExitStatus run_init(const Arguments& arguments) {
 }  // namespace
 
 Command init_command() {
-  return {"init", "Write a commented study to start from", "dyncheck init -o study.toml",
+  return {"init",
+          "Write a commented study to start from",
+          "dyncheck init -o study.toml",
           {{"NAME", "NAME", "A library study or model to copy; by default, a small example"},
            {"-o,--output", "FILE", "Write this file instead of printing"},
            {"--force", "", "Replace the file if it exists"}},

@@ -48,8 +48,11 @@ ExitStatus run_list(const Arguments& arguments) {
 }  // namespace
 
 Command list_command() {
-  return {"list", "List the library's studies, models and schemes", "dyncheck list",
-          {{"--json", "", "Print one JSON value instead of text"}}, run_list};
+  return {"list",
+          "List the library's studies, models and schemes",
+          "dyncheck list",
+          {{"--json", "", "Print one JSON value instead of text"}},
+          run_list};
 }
 
 }  // namespace dyncheck

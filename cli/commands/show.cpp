@@ -46,7 +46,7 @@ Json update_json(const Study& study) {
                       study.model.is_map ? "model" : "schemes." + toml_key(scheme.name),
                       fmt::join(update.equations, "\n"));
   if (!defaults.empty()) text += fmt::format("parameters = {{ {} }}\n", fmt::join(defaults, ", "));
-  return {{"name", scheme.name},      {"text", text},
+  return {{"name", scheme.name},           {"text", text},
           {"equations", update.equations}, {"parameters", parameters},
           {"implicit", scheme.implicit},   {"assumes", update.assumes}};
 }
@@ -55,7 +55,8 @@ Json shown_json(const Arguments& arguments) {
   if (chooses_scheme(arguments)) return update_json(open_study(arguments));
   const std::string name = arguments.text("STUDY");
   std::error_code ignored;
-  const bool as_stored = !arguments.has("--set") && !std::filesystem::is_regular_file(name, ignored);
+  const bool as_stored =
+      !arguments.has("--set") && !std::filesystem::is_regular_file(name, ignored);
   const std::optional<std::string> text = as_stored ? library_text(name) : std::nullopt;
   return {{"name", name}, {"text", text ? *text : open_study(arguments).resolved_text}};
 }

@@ -52,7 +52,8 @@ Exprs printable(ExprSpan roots) {
     for (const int side : {0, 1}) {
       const Expr tail = e.argument(side);
       if (e.op() != Op::mul || !is_plain_tail(tail)) continue;
-      return tail_times(arguments[1 - side], tail.node().tail.function, tail_arguments.at(tail.id()));
+      return tail_times(arguments[1 - side], tail.node().tail.function,
+                        tail_arguments.at(tail.id()));
     }
     return with_sign_in_front(e.op(), arguments[0], arguments[1]);
   });

@@ -17,7 +17,7 @@ struct PhaseBudget {
 };
 constexpr PhaseBudget grid_budget{5e5, 300'000};
 constexpr PhaseBudget spread_budget{2e5, 60'000};
-constexpr PhaseBudget edge_budget{8e4, 1'500};
+constexpr PhaseBudget edge_budget{1.5e5, 1'500};
 constexpr PhaseBudget descent_budget{1e4, 800};  // Of each descent.
 constexpr std::size_t descents = 6;              // Along each of the two measures.
 constexpr int most_failed_rechecks = 40;
@@ -80,7 +80,7 @@ class CounterexampleSearch {
   // Returns how often `step` ran. It ends the phase by returning false.
   std::size_t repeat(PhaseBudget budget, const std::function<bool(std::size_t)>& step) {
     const double end = work_ + budget.work;
-    constexpr std::size_t least_points = 24;
+    constexpr std::size_t least_points = 8;
     std::size_t count = 0;
     while (!found() && count < budget.points && (work_ < end || count < least_points)) {
       if (!step(count++)) break;
@@ -189,8 +189,9 @@ class CounterexampleSearch {
     std::optional<std::size_t> moved;
     for (std::size_t count = turn % 3 == 2 ? 2 : 1; count > 0;
          --count) {  // Two edges make a corner.
-      moved = move_to_edge(evaluator_, sampler_, sample, edges[random_() % edges.size()].comparison,
-                           random_() % dimensions_.size(), work_);
+      moved = move_to_edge(
+          evaluator_, sampler_, sample, edges[random_() % edges.size()].comparison,
+          turn % 2 == 0 ? sampler_.cheapest_dimension() : random_() % dimensions_.size(), work_);
     }
     if (!moved) return true;
     visit(sample);

@@ -8,6 +8,7 @@
 
 namespace dyncheck {
 
-[[nodiscard]] Verification search_for_counterexample(const ClaimEvaluator& evaluator, const Sampler& sampler);
+[[nodiscard]] Verification search_for_counterexample(const ClaimEvaluator& evaluator,
+                                                     const Sampler& sampler);
 
 }  // namespace dyncheck

@@ -4,8 +4,9 @@
 
 namespace dyncheck {
 
-std::optional<std::size_t> move_to_edge(const ClaimEvaluator& evaluator, const Sampler& sampler, Sample& sample,
-                                        std::size_t comparison, std::size_t first, double& work) {
+std::optional<std::size_t> move_to_edge(const ClaimEvaluator& evaluator, const Sampler& sampler,
+                                        Sample& sample, std::size_t comparison, std::size_t first,
+                                        double& work) {
   const std::size_t count = sampler.dimensions().size();
   const double here = evaluator.difference(sampler.point_of(sample), comparison, work);
   if (!std::isfinite(here)) return std::nullopt;
@@ -24,10 +25,12 @@ std::optional<std::size_t> move_to_edge(const ClaimEvaluator& evaluator, const S
       const double there = difference(end);
       if (there == here && end != sample.coordinates[d]) break;  // It does not depend on this one.
       if (there != 0 && (there > 0) == (here > 0)) continue;
-      const auto [low, high] = std::minmax({std::pair(end, there), std::pair(sample.coordinates[d], here)});
+      const auto [low, high] =
+          std::minmax({std::pair(end, there), std::pair(sample.coordinates[d], here)});
       std::uintmax_t iterations = 60;
-      const auto [a, b] = boost::math::tools::toms748_solve(difference, low.first, high.first, low.second, high.second,
-                                                            boost::math::tools::eps_tolerance<double>(), iterations);
+      const auto [a, b] = boost::math::tools::toms748_solve(
+          difference, low.first, high.first, low.second, high.second,
+          boost::math::tools::eps_tolerance<double>(), iterations);
       sample.coordinates[d] = std::abs(difference(a)) <= std::abs(difference(b)) ? a : b;
       return d;
     }

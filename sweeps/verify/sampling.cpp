@@ -99,6 +99,12 @@ double Sampler::grid_size() const {
   return size;
 }
 
+std::size_t Sampler::cheapest_dimension() const {
+  const auto step =
+      std::ranges::find(space_.axes, space_.value_names.size() - 1, &ClaimAxis::value);
+  return step != space_.axes.end() ? step - space_.axes.begin() : 0;
+}
+
 Sample Sampler::spread_point(std::size_t index) const {
   Sample sample{static_cast<std::size_t>(spread_(index, dimensions_.size()) *
                                          static_cast<double>(choices()))};

@@ -30,7 +30,7 @@ class Dimension {
 };
 
 struct Sample {
-  std::size_t choice = 0;  // Of a case, and of a block of starts.
+  std::size_t choice = 0;           // Of a case, and of a block of starts.
   std::vector<double> coordinates;  // The axes first.
 };
 
@@ -41,6 +41,8 @@ class Sampler {
   [[nodiscard]] const std::vector<Dimension>& dimensions() const { return dimensions_; }
   [[nodiscard]] std::size_t choices() const { return space_.cases.size() * start_blocks_; }
   [[nodiscard]] double grid_size() const;
+  // The step's, if there is one: along it the equilibria stay as they are.
+  [[nodiscard]] std::size_t cheapest_dimension() const;
 
   // The index-th point of an even spread over the whole box.
   [[nodiscard]] Sample spread_point(std::size_t index) const;

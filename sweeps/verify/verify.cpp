@@ -8,7 +8,8 @@
 namespace dyncheck {
 
 std::string_view name_of(ClaimStatus status) {
-  constexpr std::array<std::string_view, 5> names{"holds", "refuted", "vacuous", "undecided", "proved"};
+  constexpr std::array<std::string_view, 5> names{"holds", "refuted", "vacuous", "undecided",
+                                                  "proved"};
   return names.at(static_cast<std::size_t>(status));
 }
 

@@ -27,7 +27,8 @@ struct Verification {
 };
 
 // Claims run side by side on OpenMP's threads. `progress` hears how many are done.
-[[nodiscard]] std::vector<Verification> verify_claims(const Study& study, std::span<const BoundClaim> claims,
-                                                      const std::function<void(std::size_t)>& progress = {});
+[[nodiscard]] std::vector<Verification> verify_claims(
+    const Study& study, std::span<const BoundClaim> claims,
+    const std::function<void(std::size_t)>& progress = {});
 
 }  // namespace dyncheck

@@ -30,6 +30,7 @@ MUTATIONS = [
     (BD, "Scheme 2: the exact condition", "h*(", "0.99*h*("),
     (NB, "There are two interior equilibria when a > b*exp(1)", '"a > b', '"a > 0.99*b'),
     (EXPONENTIAL, "Scheme 2: the exact flip condition", "13*d", "13.13*d"),
+    (EXPONENTIAL, "Scheme 1: the exact flip condition", "M(x", "1.01*M(x"),
     (WEIGHTED, "Scheme 1: the exact condition", "2*V", "2*U"),
     ("linear-prey", "Family (7) is positive for weights of at least 1", "gamma >= 1 and", ""),
 ]
