@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <mutex>
+#include <numeric>
 
 #include "sweeps/result/output_file.hpp"
 #include "sweeps/run/collector.hpp"
@@ -41,6 +42,17 @@ ResultHeader describe_result(const SweepPlan& plan) {
 
 }  // namespace
 
+EncodedTile compute_tile(const SweepPlan& plan, std::size_t number) {
+  const Tiling& tiling = plan.tiling;
+  return encode_tile(solve_tile(plan, tiling.tile(number)), tiling.chunk(), plan.survey.axis);
+}
+
+void run_tiles_on_threads(const SweepPlan& plan, std::span<const std::size_t> pending,
+                          const TileSink& sink) {
+  for_each_in_parallel(pending.size(),
+                       [&](std::size_t i) { sink(compute_tile(plan, pending[i])); });
+}
+
 SweepSummary run_sweep(const Study& study, const SweepOptions& options) {
   if (study.cell_shape().size() > most_cell_axes) {
     throw InputError({options.output.string()},
@@ -58,9 +70,9 @@ SweepSummary run_sweep(const Study& study, const SweepOptions& options) {
   };
   report();
   std::mutex collecting;
-  for_each_in_parallel(tiling.count(), [&](std::size_t index) {
-    const EncodedTile encoded =
-        encode_tile(solve_tile(plan, tiling.tile(index)), tiling.chunk(), plan.survey.axis);
+  std::vector<std::size_t> pending(tiling.count());
+  std::iota(pending.begin(), pending.end(), 0);
+  options.run_tiles(plan, pending, [&](const EncodedTile& encoded) {
     const std::scoped_lock lock(collecting);
     collector.collect(encoded);
     report();

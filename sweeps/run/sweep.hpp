@@ -5,11 +5,26 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <span>
 
 #include "sweeps/run/summary.hpp"
 #include "sweeps/study/study.hpp"
 
 namespace dyncheck {
+
+struct EncodedTile;
+struct SweepPlan;
+
+// Takes a finished tile. Any thread may call it. It throws if the sweep cannot go on.
+using TileSink = std::function<void(const EncodedTile&)>;
+// Computes the tiles with the given numbers, in any order, and hands each to the sink once.
+using TileRunner =
+    std::function<void(const SweepPlan&, std::span<const std::size_t> pending, const TileSink&)>;
+
+[[nodiscard]] EncodedTile compute_tile(const SweepPlan& plan, std::size_t number);
+
+void run_tiles_on_threads(const SweepPlan& plan, std::span<const std::size_t> pending,
+                          const TileSink& sink);
 
 struct SweepOptions {
   std::filesystem::path output;
@@ -17,6 +32,7 @@ struct SweepOptions {
   // Called before the first tile and after each, by one thread at a time. An exception from it
   // ends the sweep.
   std::function<void(std::uint64_t orbits_done, std::uint64_t orbits)> progress;
+  TileRunner run_tiles = run_tiles_on_threads;
 };
 
 // Throws InputError, before any long work, if the output cannot be written or may not be replaced.

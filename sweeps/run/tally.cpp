@@ -33,6 +33,14 @@ std::uint64_t Tally::count(Behaviour behaviour) const {
   return sum;
 }
 
+std::vector<OrbitGroup> Tally::groups() const {
+  std::vector<OrbitGroup> filled;
+  for (const OrbitGroup& group : groups_) {
+    if (group.count > 0) filled.push_back(group);
+  }
+  return filled;
+}
+
 std::optional<OrbitGroup> Tally::commonest_failure() const {
   std::optional<OrbitGroup> commonest;
   for (const OrbitGroup& group : groups_) {

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <vector>
 
 #include "analysis/labels.hpp"
 
@@ -37,6 +38,8 @@ class Tally {
 
   [[nodiscard]] std::uint64_t count(Verdict verdict) const;
   [[nodiscard]] std::uint64_t count(Behaviour behaviour) const;
+  // Those that are not empty.
+  [[nodiscard]] std::vector<OrbitGroup> groups() const;
   // The largest group that is `negative` or `wrong_attractor`.
   [[nodiscard]] std::optional<OrbitGroup> commonest_failure() const;
 
