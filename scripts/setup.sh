@@ -22,8 +22,8 @@ packages_for() {
         python3-h5py python3-matplotlib
       ;;
     test)
-      echo libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-pytest-xdist python3-xarray \
-        python3-h5netcdf chromium chromium-driver python3-selenium
+      echo libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-pytest-xdist \
+        python3-xarray python3-h5netcdf chromium chromium-driver python3-selenium
       ;;
     # Before version 16, Clang cannot parse the ranges of GCC 12's library.
     lint) echo clang-format clang-tidy-16 flake8 mypy shellcheck ;;

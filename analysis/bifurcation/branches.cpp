@@ -82,7 +82,11 @@ class BranchAtlas {
     }
     Branches result{.notes = notes_};
     for (const Arc& arc : arcs_) result.branches.push_back(describe(arc));
-    for (const auto& [crossing, arc] : crossings_) result.points.push_back(describe(crossing, arc));
+    for (const auto& [crossing, arc] : crossings_) {
+      SpecialPoint& point = result.points.emplace_back(describe(crossing, arc));
+      // At a fold the ODE's own Jacobian is singular, so the point alone cannot tell.
+      point.spurious = point.spurious && result.branches[arc].spurious;
+    }
     std::ranges::stable_sort(result.points, {}, &SpecialPoint::value);
     return result;
   }

@@ -142,3 +142,12 @@ def test_bad_input_is_refused_and_loses_nothing(dyncheck, words, message):
     old = dyncheck.folder / dyncheck.study("kept", "old.h5")
     assert message in dyncheck.error("bifurcation", "logistic", *words.split())
     assert list(dyncheck.folder.iterdir()) == [old] and old.read_text() == "kept"
+
+
+def test_a_fold_of_the_equilibria_is_not_spurious_under_a_scheme(dyncheck):
+    study = dyncheck.study('''[model]\nequations = "x' = x*(1 - x) - p"\nparameters = { p = 0 }''')
+    found = dyncheck.json("bifurcation", study, "--scheme", "euler", "--h", 0.5,
+                          "--along", "p", "--from", 0.1, "--to", 0.4, "--columns", 10)
+    [fold] = found["points"]
+    assert (fold["kind"], fold["spurious"]) == ("fold", False)
+    assert abs(fold["value"] - 0.25) < 1e-9
