@@ -74,6 +74,7 @@ CurveEquations::Local CurveEquations::linearise(const CurveNode& node) {
   values[request_.first.along] = node.values[0];
   values[request_.second] = node.values[1];
   const std::size_t count = problem_.model().parameters.size();
+  if (values.size() == count) values.push_back(1);  // A map has no step.
   const Values parameters = Values(values).first(count);
   const Field field(problem_, parameters);
   Local local;
@@ -82,7 +83,6 @@ CurveEquations::Local CurveEquations::linearise(const CurveNode& node) {
     field.linearise(node.state, reduced);
     local.jacobian = field.jacobian(node.state, reduced);
   } else {
-    if (values.size() == count) values.push_back(1);  // A map has no step.
     local.h = values.back();
     std::vector<double> constants(step_->constant_count());
     step_->prepare(parameters, Values(values).subspan(count, values.size() - count - 1), local.h,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <utility>
 
 namespace dyncheck {
@@ -149,7 +150,9 @@ bool RootFinder::recedes(const State& state, double flatness) {
     }
     return true;
   };
-  return is_flat_at(2) && is_flat_at(1) && !is_flat_at(1e-8);
+  // Irrational factors, since 1 and 2 are often both roots.
+  return is_flat_at(std::numbers::sqrt2) && is_flat_at(std::numbers::e) && is_flat_at(1) &&
+         !is_flat_at(1e-8);
 }
 
 bool RootFinder::is_genuine(const State& root) {
@@ -177,7 +180,8 @@ bool RootFinder::is_genuine(const State& root) {
       field_.linearise(moved, there);
       return moved != root && std::abs(there.values[i]) < 1e-9 * there.bounds[i];
     };
-    if ((sensitivity > 0 || root[i] > 1e3 * scale_[i]) && stays_flat(1.5)) return false;
+    if ((sensitivity > 0 || root[i] > 1e3 * scale_[i]) && stays_flat(std::numbers::sqrt2))
+      return false;
   }
   return true;
 }

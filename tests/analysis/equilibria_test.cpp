@@ -38,6 +38,11 @@ TEST(Equilibria, AreNotInventedAtInfinity) {
   EXPECT_NE(model.reference({5, 3.5}).behaviour, Behaviour::equilibrium);
 }
 
+TEST(Equilibria, IncludeOnesThatAreMultiplesOfEachOther) {
+  expect_equilibria(Experiment("x' = x*(x - 1)*(2 - x)"), {{0, -2}, {1, 1}, {2, -2}});
+  EXPECT_TRUE(settles_at(Experiment("x' = sin(x)").reference({1}), {std::acos(-1.0)}));
+}
+
 TEST(Equilibria, IncludeThoseOnTheFaces) {
   const auto found = Experiment(enriched_prey).equilibria();
   ASSERT_EQ(found.size(), 3U);
