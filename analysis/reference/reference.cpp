@@ -4,6 +4,7 @@
 
 #include "analysis/equilibria/roots.hpp"
 #include "analysis/limits/limit.hpp"
+#include "analysis/reference/flow_system.hpp"
 #include "analysis/reference/returns.hpp"
 #include "analysis/reference/shadow.hpp"
 
@@ -17,60 +18,6 @@ constexpr long most_reference_steps = 1L << 21;
 // Which equilibrium an orbit reaches needs fewer digits than a period, or a place on a continuum.
 constexpr double coarse_tolerance = 1e-8;
 constexpr double fine_tolerance = 1e-11;
-
-class FlowSystem final : public System {
- public:
-  explicit FlowSystem(const Field& field) : System(false), field_(field) {}
-
-  void evaluate(Values points, double* results) override {
-    for (std::size_t k = 0; k < points.size(); k += field_.size())
-      field_.rates(&points[k], results + k);
-  }
-
-  void linearise(const State& point, State& result, Matrix& jacobian) override {
-    field_.linearise(point, reduced_);
-    jacobian = field_.jacobian(point, reduced_);
-    result.resize(point.size());
-    field_.rates(point.data(), result.data());
-  }
-
-  // An infinite slope also makes Newton's steps tiny, but not the rates.
-  bool rates_vanish(const State& point, const State& sizes) {
-    field_.linearise(sizes, reduced_);
-    const State terms = reduced_.bounds;
-    field_.linearise(point, reduced_);
-    for (std::size_t i = 0; i < point.size(); ++i) {
-      if (field_.is_factored(i) && point[i] == 0) continue;
-      if (!(std::abs(reduced_.values[i]) <= 1e-8 * std::fmax(terms[i], reduced_.bounds[i])))
-        return false;
-    }
-    return true;
-  }
-
-  // Whether the rates are lost in their rounding errors, and the size of those in the eigenvalues.
-  struct Noise {
-    bool swamps_rates = true;
-    double in_eigenvalues = 0;
-  };
-  Noise noise_at(const State& point) {
-    constexpr double epsilon = std::numeric_limits<double>::epsilon();
-    field_.linearise(point, reduced_);
-    const Matrix jacobian = field_.jacobian(point, reduced_);
-    Noise noise;
-    for (std::size_t i = 0; i < point.size(); ++i) {
-      const double bound = field_.is_factored(i) ? reduced_.bounds[i] : 0;
-      const double rate = std::abs(jacobian(i, i)) + bound;
-      if (std::isfinite(rate)) noise.in_eigenvalues += 64 * epsilon * rate;
-      noise.swamps_rates &=
-          point[i] == 0 || std::abs(reduced_.values[i]) <= 64 * epsilon * reduced_.bounds[i];
-    }
-    return noise;
-  }
-
- private:
-  const Field& field_;
-  Linearisation reduced_;
-};
 
 // Follows starts at one parameter point, one after another. The solution is looked at in windows
 // that double in length, and at each return to a section.

@@ -151,3 +151,10 @@ def test_a_fold_of_the_equilibria_is_not_spurious_under_a_scheme(dyncheck):
     [fold] = found["points"]
     assert (fold["kind"], fold["spurious"]) == ("fold", False)
     assert abs(fold["value"] - 0.25) < 1e-9
+
+
+def test_a_branch_that_cannot_be_followed_says_where_and_why(dyncheck):
+    study = dyncheck.study('''[model]\nequations = "x' = 1 + sqrt(1 - p) - x"\nparameters.p = 0''')
+    done = dyncheck("bifurcation", study, "--along", "p", "--from", 0, "--to", 2, "--columns", 10)
+    message = done.stdout + done.stderr
+    assert "p = 1" in message and "the equations are undefined beyond it" in message

@@ -1,29 +1,18 @@
 """The claims of Dang and Hoang and of Hoang and Valverde, as typed and after small changes."""
 
 import re
-from pathlib import Path
 
 import pytest
+from typed_claims import assert_as_expected, assert_refuted_when_changed, typed
 
-STUDIES = Path(__file__).resolve().parents[3] / "data" / "studies"
 DH, HV = "dang-hoang", "hoang-valverde"
 HUMP = "b2 = 1, c = 0.5, m1 = 0.3, m2 = 0.77"
 TWO_BASINS = "b2 = 0.25, m1 = 0.3, m2 = 0.4789"
 
 
-def typed(study, claim):
-    """The text of a library study, and the part of it that is one claim."""
-    text = (STUDIES / f"{study}.toml").read_text(encoding="utf-8")
-    (part,) = [part for part in text.split("\n\n") if f'name = "{claim}"\n' in part]
-    return text, part
-
-
 @pytest.mark.parametrize("study", [DH, HV, f"{HV}-ivlev", f"{HV}-holling", "flagship"])
 def test_every_claim_comes_out_as_the_study_expects(dyncheck, study):
-    claims = dyncheck.json("verify", study)["claims"]
-    errata = (STUDIES / f"{study}.toml").read_text(encoding="utf-8").count('expect = "refuted"')
-    statuses = [claim["status"] for claim in claims]
-    assert (statuses.count("refuted"), statuses.count("holds")) == (errata, len(claims) - errata)
+    assert_as_expected(dyncheck, study)
 
 
 # A true claim, and a change that weakens its hypothesis or moves a threshold by 1%.
@@ -56,11 +45,7 @@ MUTATIONS = [
 
 @pytest.mark.parametrize("study, claim, old, new", MUTATIONS)
 def test_a_changed_theorem_is_refuted(dyncheck, study, claim, old, new):
-    text, part = typed(study, claim)
-    assert part.count(old) == 1 and "expect" not in part
-    file = dyncheck.study(text.replace(part, part.replace(old, new) + '\nexpect = "refuted"'))
-    (found,) = dyncheck.json("verify", file, "--claim", claim)["claims"]
-    assert found["status"] == "refuted"
+    assert_refuted_when_changed(dyncheck, study, claim, old, new)
 
 
 # The claim whose definitions are meant, the setting, the state, and values computed apart.
