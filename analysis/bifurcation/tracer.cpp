@@ -69,7 +69,7 @@ class ArcTracer {
         continue;
       }
       if (nodes.size() > 8 && space_.passes_through(here, *next, nodes.front().point, face_)) {
-        nodes.push_back(ArcNode(nodes.front()));
+        nodes.push_back(nodes.front());
         return end(nodes.back(), BranchEnding::closed, "it closes on itself");
       }
       nodes.push_back(std::move(*next));
