@@ -38,14 +38,19 @@ void ProgressBar::update(std::uint64_t done, std::uint64_t total) {
   if (!on_terminal_) return;
   const Clock::time_point now = Clock::now();
   if (started_ && done < total && now - drawn_ < redraw_interval) return;
-  if (!started_) started_ = now;
+  if (!started_) {
+    started_ = now;
+    done_at_start_ = done;
+  }
   drawn_ = now;
 
   const double fraction = static_cast<double>(done) / static_cast<double>(total);
   const double elapsed = std::chrono::duration<double>(now - *started_).count();
+  const auto done_since = static_cast<double>(done - done_at_start_);
+  const auto left = static_cast<double>(total - done);
   const std::string filled(static_cast<std::size_t>(fraction * bar_width), '#');
   redraw_line(fmt::format("[{:{}}] {:3}%  {}", filled, bar_width, static_cast<int>(100 * fraction),
-                          done == 0 ? "" : describe_time_left(elapsed * (1 / fraction - 1))));
+                          done_since == 0 ? "" : describe_time_left(elapsed * left / done_since)));
 }
 
 }  // namespace dyncheck

@@ -25,6 +25,7 @@ class ProgressBar {
   bool on_terminal_;
   std::optional<Clock::time_point> started_;
   Clock::time_point drawn_;
+  std::uint64_t done_at_start_ = 0;
 };
 
 }  // namespace dyncheck

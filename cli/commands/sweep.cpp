@@ -1,7 +1,10 @@
 #include "sweeps/run/sweep.hpp"
 
 #include <chrono>
+#include <csignal>
+#include <cstdio>
 #include <filesystem>
+#include <optional>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -10,6 +13,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/json.hpp"
 #include "cli/progress_bar.hpp"
+#include "cli/stop_signals.hpp"
 #include "cli/study_arguments.hpp"
 #include "cli/sweep_summary.hpp"
 
@@ -36,12 +40,31 @@ std::filesystem::path choose_sweep_output(const Arguments& arguments) {
   return output;
 }
 
+void report_stopped_sweep(const SweepStop& stop, const std::filesystem::path& output) {
+  const std::string message = fmt::format(
+      "Stopped with {} of {} orbits saved; {} {}. Add --resume to finish.\n", stop.orbits_done,
+      stop.orbits, output.string(), stop.readable ? "holds them" : "is as it was");
+  std::fputs(message.c_str(), stderr);
+}
+
 SweepSummary sweep_with_progress(const Study& study, const std::filesystem::path& output,
-                                 bool replace) {
-  ProgressBar bar;
-  return run_sweep(study, {.output = output,
-                           .replace = replace,
-                           .progress = [&](auto done, auto total) { bar.update(done, total); }});
+                                 const Arguments& arguments) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then gets a message, as a full disk does.
+  std::optional<ProgressBar> bar(std::in_place);
+  std::optional<StopSignals> signals;
+  SweepOptions options{
+      .output = output, .replace = arguments.has("--force"), .resume = arguments.has("--resume")};
+  options.progress = [&](std::uint64_t done, std::uint64_t total) {
+    if (!signals) signals.emplace();  // Until now there was nothing to save.
+    if (bar) bar->update(done, total);
+  };
+  options.stop_requested = StopSignals::received;
+  options.stopped = [&](const SweepStop& stop) {
+    bar.reset();
+    report_stopped_sweep(stop, output);
+    StopSignals::obey();
+  };
+  return run_sweep(study, options);
 }
 
 Json sweep_scheme_json(const Arguments& arguments, const Study& study, std::size_t scheme,
@@ -101,22 +124,9 @@ Json theory_json(const Arguments& arguments, const Study& study, const SweepSumm
           {"by_stability", agreement_json(arguments, study, summary, comparison.by_stability)}};
 }
 
-ExitStatus run_sweep_command(const Arguments& arguments) {
-  const auto started = std::chrono::steady_clock::now();
-  keep_freed_memory();
-  const Study study = open_study(arguments);
-  const std::filesystem::path output = choose_sweep_output(arguments);
-  const SweepSummary summary = sweep_with_progress(study, output, arguments.has("--force"));
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
-
-  if (!arguments.has("--json")) {
-    fmt::print("{}\nWrote {}\n", describe_sweep(arguments, study, summary), output.string());
-    return ExitStatus::done;
-  }
-  Json json{{"output", output.string()},
-            {"orbits", summary.orbits},
-            {"steps", summary.steps},
-            {"seconds", elapsed.count()},
+Json sweep_findings_json(const Arguments& arguments, const Study& study,
+                         const SweepSummary& summary) {
+  Json json{{"steps", summary.steps},
             {"domain", study.options.domain == Domain::real ? "real" : "nonnegative"},
             {"thorough", summary.thorough},
             {"theory", study.model.is_map ? Json() : theory_json(arguments, study, summary)}};
@@ -126,6 +136,31 @@ ExitStatus run_sweep_command(const Arguments& arguments) {
     json["schemes"][study.schemes[i].name]["attractors"] =
         attractor_counts_json(summary, summary.comparison.schemes[i]);
   }
+  return json;
+}
+
+ExitStatus run_sweep_command(const Arguments& arguments) {
+  const auto started = std::chrono::steady_clock::now();
+  keep_freed_memory();
+  const Study study = open_study(arguments);
+  const std::filesystem::path output = choose_sweep_output(arguments);
+  const SweepSummary summary = sweep_with_progress(study, output, arguments);
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
+
+  if (!arguments.has("--json")) {
+    if (summary.already_complete) {
+      fmt::print("{} is complete already\n", output.string());
+    } else {
+      fmt::print("{}\nWrote {}\n", describe_sweep(arguments, study, summary), output.string());
+    }
+    return ExitStatus::done;
+  }
+  Json json{{"output", output.string()},
+            {"orbits", summary.orbits},
+            {"resumed_orbits", summary.resumed_orbits},
+            {"already_complete", summary.already_complete},
+            {"seconds", elapsed.count()}};
+  if (!summary.already_complete) json.update(sweep_findings_json(arguments, study, summary));
   print_json(json);
   return ExitStatus::done;
 }
@@ -139,6 +174,7 @@ Command sweep_command() {
           .options = with_study_options({
               {"-o,--output", "FILE", "The result; by default the study's name with .h5"},
               {"--force", "", "Replace an existing result, once the new one is whole"},
+              {"--resume", "", "Finish an interrupted sweep, or start one if there is none"},
           }),
           .run = run_sweep_command};
 }

@@ -28,7 +28,7 @@ static_assert(std::is_same_v<hid_t, std::int64_t> && std::is_same_v<herr_t, int>
     cause.erase(0, found + marker.size());
     cause = cause.substr(0, cause.find('\''));
   }
-  throw std::runtime_error("cannot write the result file: " + cause);
+  throw WriteError(cause);
 }
 
 void check(herr_t status) {
@@ -113,10 +113,14 @@ Handle::~Handle() {
 
 void Handle::close() { check(closer_(std::exchange(id_, -1))); }
 
-Handle create_file(const std::filesystem::path& path) {
+void prepare_library() {
   // HDF5's exit handler crashes on a file whose closing failed, as on a full disk.
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+Handle create_file(const std::filesystem::path& path) {
+  prepare_library();
   return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT), H5Fclose};
 }
 
@@ -142,8 +146,6 @@ void extend(const Handle& dataset, const Sizes& sizes) {
 }
 
 void write_chunk(const Handle& dataset, const Sizes& offset, std::span<const std::byte> bytes) {
-  // A thread-safe build of HDF5 keeps this setting for each thread.
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   check(H5Dwrite_chunk(dataset.id(), H5P_DEFAULT, 0, native_sizes(offset).data(), bytes.size(),
                        bytes.data()));
 }

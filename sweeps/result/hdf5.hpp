@@ -7,10 +7,17 @@
 #include <cstdint>
 #include <filesystem>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 namespace dyncheck::hdf5 {
+
+class WriteError : public std::runtime_error {
+ public:
+  explicit WriteError(const std::string& cause)
+      : std::runtime_error("cannot write the result file: " + cause) {}
+};
 
 enum class Type { uint8, int32, int64, float64 };
 
@@ -39,6 +46,9 @@ class Handle {
   std::int64_t id_;
   Closer closer_;
 };
+
+// Keeps HDF5 from printing errors and from closing files at exit. Each thread calls it first.
+void prepare_library();
 
 [[nodiscard]] Handle create_file(const std::filesystem::path& path);
 

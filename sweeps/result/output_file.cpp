@@ -11,14 +11,54 @@
 #include "engine/source.hpp"
 
 namespace dyncheck {
+namespace {
+
+// The error's number, or 0.
+int sync_path(const std::filesystem::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return errno;
+  const int error = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  return error;
+}
+
+}  // namespace
+
+std::filesystem::path locate_output(const std::filesystem::path& shown) {
+  if (shown.empty()) throw InputError({"--output"}, "the file name is empty");
+  const SourceLocation where{shown.string()};
+  std::error_code error;
+  std::filesystem::path target = std::filesystem::weakly_canonical(shown, error);
+  if (error) throw InputError(where, "cannot be written: " + error.message());
+  const auto status = std::filesystem::status(target, error);
+  if (std::filesystem::is_directory(status) || !target.has_filename()) {
+    throw InputError(where, "is a folder; give the name of a file");
+  }
+  if (!std::filesystem::exists(status)) return target;
+  if (!std::filesystem::is_regular_file(status)) throw InputError(where, "is not a regular file");
+  if (access(target.c_str(), W_OK) != 0) {
+    throw InputError(where, "cannot be written: " + std::generic_category().message(errno));
+  }
+  return target;
+}
+
+void rename_durably(const std::filesystem::path& draft, const std::filesystem::path& target) {
+  if (const int error = sync_path(draft)) {
+    throw std::system_error(error, std::generic_category(), "cannot write " + draft.string());
+  }
+  std::filesystem::rename(draft, target);
+  sync_folder_of(target);
+}
+
+void sync_folder_of(const std::filesystem::path& file) {
+  sync_path(std::filesystem::absolute(file).parent_path());
+}
 
 OutputFile::OutputFile(std::filesystem::path target, bool replace)
-    : shown_(std::move(target)), replace_(replace) {
-  if (shown_.empty()) throw InputError({"--output"}, "the file name is empty");
-  std::error_code error;
-  target_ = std::filesystem::weakly_canonical(shown_, error);
-  if (error) refuse("cannot be written: " + error.message());
-  check_target();
+    : shown_(std::move(target)), target_(locate_output(shown_)), replace_(replace) {
+  if (!replace_ && std::filesystem::exists(target_)) {
+    refuse("already exists; add --force to replace it");
+  }
   create_draft();
 }
 
@@ -32,25 +72,11 @@ void OutputFile::commit() {
   if (!replace_ && std::filesystem::exists(target_)) {
     refuse(fmt::format("appeared during the run; the new result is in {}", draft_.string()));
   }
-  std::filesystem::rename(draft_, target_);
+  rename_durably(draft_, target_);
 }
 
 void OutputFile::refuse(const std::string& problem) const {
   throw InputError({shown_.string()}, problem);
-}
-
-void OutputFile::check_target() const {
-  std::error_code ignored;
-  const auto status = std::filesystem::status(target_, ignored);
-  if (std::filesystem::is_directory(status) || !target_.has_filename()) {
-    refuse("is a folder; give the name of a file");
-  }
-  if (!std::filesystem::exists(status)) return;
-  if (!std::filesystem::is_regular_file(status)) refuse("is not a regular file");
-  if (!replace_) refuse("already exists; add --force to replace it");
-  if (access(target_.c_str(), W_OK) != 0) {
-    refuse("cannot be written: " + std::generic_category().message(errno));
-  }
 }
 
 // Each run takes a name of its own, so two runs on one target never share a draft.

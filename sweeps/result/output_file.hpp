@@ -7,6 +7,15 @@
 
 namespace dyncheck {
 
+// The file that a name stands for, with links followed. Throws InputError if it is not one that
+// could be replaced.
+[[nodiscard]] std::filesystem::path locate_output(const std::filesystem::path& shown);
+
+// Even after a power cut, `target` is either the old file or the whole new one.
+void rename_durably(const std::filesystem::path& draft, const std::filesystem::path& target);
+// Makes a new name outlast a power cut, on the file systems that allow it.
+void sync_folder_of(const std::filesystem::path& file);
+
 class OutputFile {
  public:
   // Throws InputError if the target cannot be written, or exists and may not be replaced.
@@ -22,7 +31,6 @@ class OutputFile {
 
  private:
   [[noreturn]] void refuse(const std::string& problem) const;
-  void check_target() const;
   void create_draft();
 
   std::filesystem::path shown_;   // As the user wrote it.

@@ -43,9 +43,9 @@ std::optional<std::string> read_root_text(const hdf5::Handle& file, const char* 
 
 }  // namespace
 
-std::optional<std::string> read_stored_study(const std::string& path) {
+std::optional<StoredResult> read_stored_result(const std::string& path) {
   if (!starts_as_hdf5(path)) return std::nullopt;
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  hdf5::prepare_library();
   const hid_t id = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
   if (id < 0) throw InputError({path}, "is damaged, cut short or still being written");
   const hdf5::Handle file(id, H5Fclose);
@@ -57,11 +57,19 @@ std::optional<std::string> read_stored_study(const std::string& path) {
                                          "{}; use a newer dyncheck",
                                          version, result_format_version));
   }
-  auto study = read_root_text(file, "study");
+  const auto study = read_root_text(file, "study");
   if (!has_version || !study) {
     throw InputError({path}, "is an HDF5 file, but not a dyncheck result: it holds no study");
   }
-  return study;
+  std::int32_t complete = 0;
+  read_root_attribute(file, "complete", H5T_NATIVE_INT32, &complete);
+  return StoredResult{*study, complete == 1};
+}
+
+std::optional<std::string> read_stored_study(const std::string& path) {
+  const auto stored = read_stored_result(path);
+  if (!stored) return std::nullopt;
+  return stored->study;
 }
 
 }  // namespace dyncheck

@@ -10,4 +10,12 @@ namespace dyncheck {
 // Empty unless `path` is an HDF5 file. Throws InputError for one that is foreign, damaged or newer.
 [[nodiscard]] std::optional<std::string> read_stored_study(const std::string& path);
 
+struct StoredResult {
+  std::string study;
+  bool complete = false;
+};
+
+// The same, with the state of the sweep.
+[[nodiscard]] std::optional<StoredResult> read_stored_result(const std::string& path);
+
 }  // namespace dyncheck

@@ -99,4 +99,18 @@ Tile Tiling::tile(std::size_t index) const {
   return tile;
 }
 
+std::size_t Tiling::number_of(const Tile& tile) const {
+  std::size_t number = 0;
+  const auto add_digit = [&](std::size_t first, std::size_t length, std::size_t piece) {
+    number = number * pieces(length, piece) + first / piece;
+  };
+  const std::vector<std::size_t> cell = whole_.unravel(tile.cells.first);
+  for (std::size_t axis = 0; axis < cell.size(); ++axis) {
+    add_digit(cell[axis], whole_.cell_axes[axis], chunk_.cell_axes[axis]);
+  }
+  add_digit(tile.steps.first, whole_.steps, chunk_.steps);
+  add_digit(tile.starts.first, whole_.starts, chunk_.starts);
+  return number;
+}
+
 }  // namespace dyncheck

@@ -45,6 +45,7 @@ class Tiling {
 
   [[nodiscard]] std::size_t count() const;
   [[nodiscard]] Tile tile(std::size_t index) const;
+  [[nodiscard]] std::size_t number_of(const Tile& tile) const;
 
   // How many tiles share a cell: 1 unless cells are too large for one.
   [[nodiscard]] std::size_t tiles_per_cell() const;

@@ -74,6 +74,8 @@ std::size_t dimension_index(const FieldFormat& format, unsigned dimension, std::
 
 }  // namespace
 
+std::string writer_version() { return DYNCHECK_VERSION; }
+
 ResultWriter::ResultWriter(const std::filesystem::path& path, const ResultHeader& header,
                            Tiling tiling)
     : tiling_(std::move(tiling)), file_(hdf5::create_file(path)) {
@@ -92,6 +94,7 @@ ResultWriter::ResultWriter(const std::filesystem::path& path, const ResultHeader
 }
 
 void ResultWriter::write(const Chunk& chunk) {
+  hdf5::prepare_library();
   const FieldFormat& format = format_of(chunk.field);
   const ChunkOrigin& origin = chunk.origin;
   if (format.has(along::equilibrium)) grow_equilibria(origin.equilibrium + 1);
@@ -110,11 +113,12 @@ void ResultWriter::write(const Chunk& chunk) {
   }
 }
 
-void ResultWriter::finish(const std::vector<std::string>& equilibrium_labels) {
+void ResultWriter::finish(const std::vector<std::string>& equilibrium_labels, bool complete) {
+  hdf5::prepare_library();
   grow_equilibria(equilibrium_labels.size());
   attach_axis(along::equilibrium, write_scale(file_, "equilibrium", equilibrium_labels));
   for (hdf5::Handle& open : datasets_) open.close();
-  hdf5::set_attribute(file_, "complete", 1);
+  hdf5::set_attribute(file_, "complete", complete ? 1 : 0);
   file_.close();
 }
 

@@ -29,6 +29,9 @@ struct ResultHeader {
   std::vector<std::string> claims;
 };
 
+// What result files give as `dyncheck_version`.
+[[nodiscard]] std::string writer_version();
+
 // For one thread at a time.
 class ResultWriter {
  public:
@@ -40,8 +43,8 @@ class ResultWriter {
   // The length of the `equilibrium` axis so far; at least 1.
   [[nodiscard]] std::size_t equilibria() const { return equilibria_; }
 
-  // Marks the file complete and closes it. Takes at least equilibria() labels.
-  void finish(const std::vector<std::string>& equilibrium_labels);
+  // Closes the file. Takes at least equilibria() labels.
+  void finish(const std::vector<std::string>& equilibrium_labels, bool complete);
 
  private:
   void write_axes(const ResultHeader& header);

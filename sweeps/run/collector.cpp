@@ -33,7 +33,7 @@ void TileCollector::collect(const EncodedTile& encoded) {
 
 void TileCollector::finish(const EquilibriumAxis& axis) {
   summary_.equilibria = axis.labels(writer_.equilibria());
-  writer_.finish(summary_.equilibria);
+  writer_.finish(summary_.equilibria, complete());
 }
 
 void TileCollector::merge_unsafe_steps(const EncodedTile& encoded) {

@@ -20,7 +20,9 @@ class TileCollector {
 
   void collect(const EncodedTile& encoded);
 
-  // Completes and closes the file, once every tile is in.
+  [[nodiscard]] bool complete() const { return summary_.orbits == tiling_.whole().orbits(); }
+
+  // Closes the file, which says whether it is complete.
   void finish(const EquilibriumAxis& axis);
 
   [[nodiscard]] const SweepSummary& summary() const { return summary_; }

@@ -27,6 +27,8 @@ struct SweepSummary {
   std::vector<std::string> claims;      // Those that predict an attractor.
   std::vector<std::string> equilibria;  // The labels of the `equilibrium` axis.
   Comparison comparison;
+  std::uint64_t resumed_orbits = 0;  // Those that an earlier run computed.
+  bool already_complete = false;     // Nothing was run, and only the counts of orbits are set.
 };
 
 }  // namespace dyncheck

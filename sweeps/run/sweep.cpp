@@ -1,13 +1,12 @@
 #include "sweeps/run/sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <mutex>
-#include <numeric>
+#include <stdexcept>
+#include <system_error>
 
-#include "sweeps/result/output_file.hpp"
-#include "sweeps/run/collector.hpp"
 #include "sweeps/run/parallel.hpp"
+#include "sweeps/run/recorder.hpp"
 
 namespace dyncheck {
 namespace {
@@ -40,6 +39,39 @@ ResultHeader describe_result(const SweepPlan& plan) {
   return header;
 }
 
+// Tiles of one study fit together only if all of this is the same.
+std::string describe_tile_layout(const SweepPlan& plan) {
+  const SweepShape& chunk = plan.tiling.chunk();
+  return fmt::format("version {}, tiles of ({}) points, {} steps and {} starts, {} equilibria",
+                     writer_version(), fmt::join(chunk.cell_axes, ", "), chunk.steps, chunk.starts,
+                     plan.survey.axis.labels(0).size());
+}
+
+SweepSummary summarise_finished_sweep(const Study& study) {
+  const std::uint64_t orbits =
+      study.schemes.size() * study.cell_count() * study.h.size() * study.starts.size();
+  return {.orbits = orbits, .resumed_orbits = orbits, .already_complete = true};
+}
+
+SweepSummary record_sweep(const SweepPlan& plan, const SweepOptions& options, SweepFiles& files) {
+  const auto resumable = [&](const std::string& problem) {
+    return std::runtime_error(
+        fmt::format("{}: {}; the finished work is saved, so put that right and add --resume",
+                    options.output.string(), problem));
+  };
+  try {
+    files.begin(describe_tile_layout(plan));
+    SweepRecorder recorder(plan, describe_result(plan), options, files);
+    options.run_tiles(plan, recorder.pending(),
+                      [&](const EncodedTile& encoded) { recorder.record(encoded); });
+    return recorder.finish();
+  } catch (const hdf5::WriteError& error) {
+    throw resumable(error.what());
+  } catch (const std::system_error& error) {
+    throw resumable(error.code().message());
+  }
+}
+
 }  // namespace
 
 EncodedTile compute_tile(const SweepPlan& plan, std::size_t number) {
@@ -60,27 +92,9 @@ SweepSummary run_sweep(const Study& study, const SweepOptions& options) {
                                  "'cases' instead",
                                  most_cell_axes));
   }
-  OutputFile output(options.output, options.replace);
-  const SweepPlan plan(study);
-  const Tiling& tiling = plan.tiling;
-  TileCollector collector(output.draft(), describe_result(plan), tiling);
-
-  const auto report = [&] {
-    if (options.progress) options.progress(collector.summary().orbits, tiling.whole().orbits());
-  };
-  report();
-  std::mutex collecting;
-  std::vector<std::size_t> pending(tiling.count());
-  std::iota(pending.begin(), pending.end(), 0);
-  options.run_tiles(plan, pending, [&](const EncodedTile& encoded) {
-    const std::scoped_lock lock(collecting);
-    collector.collect(encoded);
-    report();
-  });
-
-  collector.finish(plan.survey.axis);
-  output.commit();
-  return collector.summary();
+  SweepFiles files(study.resolved_text, options);
+  if (files.already_complete()) return summarise_finished_sweep(study);
+  return record_sweep(SweepPlan(study), options, files);
 }
 
 }  // namespace dyncheck

@@ -26,17 +26,30 @@ using TileRunner =
 void run_tiles_on_threads(const SweepPlan& plan, std::span<const std::size_t> pending,
                           const TileSink& sink);
 
+struct SweepStop {
+  std::uint64_t orbits_done = 0;
+  std::uint64_t orbits = 0;
+  bool readable = false;  // The output holds the orbits that are done.
+};
+
 struct SweepOptions {
   std::filesystem::path output;
   bool replace = false;
+  bool resume = false;
   // Called before the first tile and after each, by one thread at a time. An exception from it
   // ends the sweep.
   std::function<void(std::uint64_t orbits_done, std::uint64_t orbits)> progress;
+  // Asked many times a second, on a thread of the sweep's own.
+  std::function<bool()> stop_requested;
+  // Called on that thread once the work is safe, and may end the program. Otherwise the sweep
+  // throws when the tiles under way are done.
+  std::function<void(const SweepStop&)> stopped;
   TileRunner run_tiles = run_tiles_on_threads;
 };
 
 // Throws InputError, before any long work, if the output cannot be written or may not be replaced.
-// Whatever goes wrong, an existing result is left as it was.
+// Whatever goes wrong, an existing result is left as it was, and `resume` finds the finished
+// tiles.
 [[nodiscard]] SweepSummary run_sweep(const Study& study, const SweepOptions& options);
 
 }  // namespace dyncheck
