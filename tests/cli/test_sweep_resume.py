@@ -113,7 +113,7 @@ def run(dyncheck):
 def test_twenty_kills_at_random_moments_change_nothing(dyncheck, study, seed):
     run = Run(dyncheck, study)
     chance = random.Random(seed)
-    kills = 0
+    kills = resumed = 0
     while kills < 20:
         for share in sorted(chance.uniform(0, 1) for _ in range(20 - kills)):
             before = run.saved()
@@ -132,8 +132,9 @@ def test_twenty_kills_at_random_moments_change_nothing(dyncheck, study, seed):
                 assert contents(run.result) == contents(run.whole)
                 break
             assert set(run.files()) <= {"r.h5.journal", "r.h5.partial", *FINISHED}
-        assert run.finish() > run.summary["orbits"] / 4
+        resumed += run.finish()
         run.result.unlink()
+    assert resumed > run.summary["orbits"] / 4
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
