@@ -23,10 +23,17 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 add_subdirectory(engine)
 add_subdirectory(analysis)
 add_subdirectory(sweeps)
-add_subdirectory(cli)
+include(cmake/library.cmake)
+
+# A project that pulls this one in gets the library alone.
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(cli)
+  include(cmake/install.cmake)
+endif()
 
 if(DYNCHECK_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_subdirectory(scripts/benchmarks)
+  add_subdirectory(examples)
 endif()

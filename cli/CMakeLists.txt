@@ -12,3 +12,10 @@ target_compile_options(dyncheck PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(dyncheck PRIVATE DYNCHECK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dyncheck PRIVATE
   dyncheck_sweeps CLI11::CLI11 nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
+
+add_custom_command(TARGET dyncheck POST_BUILD
+  COMMAND dyncheck --man-page > dyncheck.1
+  COMMAND dyncheck --bash-completion > dyncheck.bash
+  BYPRODUCTS "${PROJECT_BINARY_DIR}/dyncheck.1" "${PROJECT_BINARY_DIR}/dyncheck.bash"
+  WORKING_DIRECTORY "${PROJECT_BINARY_DIR}"
+  VERBATIM)

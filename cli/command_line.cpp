@@ -7,6 +7,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "cli/manual.hpp"
 #include "engine/source.hpp"
 
 namespace dyncheck {
@@ -93,12 +94,20 @@ ExitStatus run_command_line(std::span<const Command> commands,
                "dyncheck");
   app.set_help_flag("--help", "Print this help");  // Without -h, which is too close to --h.
   app.set_version_flag("--version", "dyncheck " DYNCHECK_VERSION, "Print the version");
+  app.add_flag("--man-page")->description("Print the man page");
+  app.add_flag("--bash-completion")->description("Print the script of completions for bash");
   app.require_subcommand(0, 1);
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
   for (const Command& command : commands) declare_command(app, command);
   app.footer(overview(commands));
 
   if (words.empty()) throw InputError({"dyncheck"}, "a command is required; see --help");
+  if (words.front() == "--man-page" || words.front() == "--bash-completion") {
+    if (words.size() > 1) throw InputError({words.front()}, "takes no arguments");
+    fmt::print("{}",
+               words.front() == "--man-page" ? man_page(commands) : bash_completion(commands));
+    return ExitStatus::done;
+  }
   std::vector<std::string> stack(words.rbegin(), words.rend());
   if (stack.front() == "-h") stack.front() = "--help";
   const bool general = stack.back() == "--help" || stack.back() == "--version";

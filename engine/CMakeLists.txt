@@ -9,9 +9,11 @@ dyncheck_sources(sources "${CMAKE_CURRENT_SOURCE_DIR}")
 add_library(dyncheck_engine STATIC ${sources})
 dyncheck_defaults(dyncheck_engine)
 target_include_directories(dyncheck_engine SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+# cmake/dyncheck-config.cmake.in defines dyncheck::llvm.
 target_link_libraries(dyncheck_engine
-  PUBLIC Boost::headers fmt::fmt
-  PRIVATE LLVM ${SLEEF_LIBRARY} ${CMAKE_DL_LIBS})
+  PUBLIC $<BUILD_INTERFACE:Boost::headers> fmt::fmt
+  PRIVATE $<BUILD_INTERFACE:LLVM> $<INSTALL_INTERFACE:dyncheck::llvm>
+    ${SLEEF_LIBRARY} ${CMAKE_DL_LIBS})
 
 # The loops over lanes select between values, which GCC vectorises only if nothing may trap.
 set_source_files_properties(scheme/lane_solver.cpp PROPERTIES

@@ -25,6 +25,7 @@ packages_for() {
       echo libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-pytest-xdist \
         python3-xarray python3-h5netcdf chromium chromium-driver python3-selenium
       ;;
+    package) echo git file dpkg-dev groff-base ;;
     # Before version 16, Clang cannot parse the ranges of GCC 12's library.
     lint) echo clang-format clang-tidy-16 flake8 mypy shellcheck ;;
   esac
@@ -51,7 +52,7 @@ supported_llvm() {
   echo llvm-dev
 }
 
-# install_packages PURPOSE...: each purpose is run, test or lint.
+# install_packages PURPOSE...: each purpose is run, test, package or lint.
 install_packages() {
   local purpose package wanted=() missing=() as_root=()
   for purpose in "$@"; do

@@ -15,7 +15,7 @@ case $preset in
     ;;
 esac
 
-install_packages run test
+install_packages run test package
 build "$preset"
 
 status=0

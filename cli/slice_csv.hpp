@@ -1,0 +1,45 @@
+#pragma once
+
+// The orbits of a result file as a table, one in each row, in the CSV of RFC 4180.
+
+#include <cstdint>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "sweeps/result/slice_reader.hpp"
+
+namespace dyncheck {
+
+class SliceCsv {
+ public:
+  // Writes the header.
+  SliceCsv(const SliceReader& reader, std::ostream& out);
+
+  // Writes a row for each orbit, the last axis running fastest. Memory does not grow with the box.
+  void add(const SliceBox& box);
+
+  [[nodiscard]] std::uint64_t rows() const { return rows_; }
+
+ private:
+  struct Column {
+    Field field;
+    std::vector<std::string> names;   // One, or one for each variable.
+    std::vector<std::string> labels;  // What its codes stand for, if it holds codes.
+  };
+
+  [[nodiscard]] std::string header() const;
+  void add_block(const SliceBox& block);
+  void append_place(const SliceBox& block, const std::vector<std::size_t>& place,
+                    std::string& row) const;
+  void append_value(const Column& column, double value, std::string& row) const;
+
+  const SliceReader& reader_;
+  std::ostream& out_;
+  std::vector<std::string> schemes_;
+  std::vector<SliceAxis> case_parameters_;
+  std::vector<Column> columns_;
+  std::uint64_t rows_ = 0;
+};
+
+}  // namespace dyncheck
