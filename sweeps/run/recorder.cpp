@@ -34,6 +34,7 @@ void SweepRecorder::record(const EncodedTile& encoded) {
     files_.journal().append(bytes);
     collector_.collect(encoded);
     report();
+    stop_if_requested();
   } catch (...) {
     failure_ = std::current_exception();
     throw;
@@ -77,7 +78,7 @@ void SweepRecorder::watch() {
   try {
     while (!watch_ended_.wait_for(lock, stop_check_interval, [&] { return !watching_; })) {
       if (failure_) return;
-      if (options_.stop_requested && options_.stop_requested()) stop_sweep();
+      stop_if_requested();
       if (std::chrono::steady_clock::now() - synced < journal_sync_interval) continue;
       lock.unlock();
       files_.journal().sync();
@@ -90,7 +91,8 @@ void SweepRecorder::watch() {
   }
 }
 
-void SweepRecorder::stop_sweep() {
+void SweepRecorder::stop_if_requested() {
+  if (!options_.stop_requested || !options_.stop_requested() || collector_.complete()) return;
   files_.journal().sync();
   collector_.finish(plan_.survey.axis);
   const SweepStop stop{.orbits_done = collector_.summary().orbits,

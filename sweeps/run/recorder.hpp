@@ -36,7 +36,7 @@ class SweepRecorder {
   void replay_journal();
   void report() const;
   void watch();
-  void stop_sweep();
+  void stop_if_requested();
   void end_watch();
 
   const SweepPlan& plan_;

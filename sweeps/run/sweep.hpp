@@ -39,9 +39,9 @@ struct SweepOptions {
   // Called before the first tile and after each, by one thread at a time. An exception from it
   // ends the sweep.
   std::function<void(std::uint64_t orbits_done, std::uint64_t orbits)> progress;
-  // Asked many times a second, on a thread of the sweep's own.
+  // Asked many times a second, by one thread at a time.
   std::function<bool()> stop_requested;
-  // Called on that thread once the work is safe, and may end the program. Otherwise the sweep
+  // Called once the work is safe, and may end the program. Otherwise the sweep
   // throws when the tiles under way are done.
   std::function<void(const SweepStop&)> stopped;
   TileRunner run_tiles = run_tiles_on_threads;

@@ -24,10 +24,12 @@ Journal lock_sweep_journal(const std::filesystem::path& shown,
   }
 }
 
-// The part of a line around a position, cut between characters.
+// Quotes the part of a line around a position, cut between characters. Skips blank lines.
 std::string study_excerpt(const std::string& text, std::size_t position) {
   constexpr std::size_t reach = 40;
   const auto inside_character = [&](std::size_t i) { return (text[i] & 0xC0) == 0x80; };
+  if (position > 0 && text[position - 1] == '\n') position = text.find_first_not_of('\n', position);
+  if (position >= text.size()) return "nothing more";
   std::size_t begin = position;
   while (begin > 0 && text[begin - 1] != '\n' &&
          (position - begin < reach || inside_character(begin))) {
@@ -38,14 +40,14 @@ std::string study_excerpt(const std::string& text, std::size_t position) {
          (end - position < reach || inside_character(end))) {
     ++end;
   }
-  return text.substr(begin, end - begin);
+  return fmt::format("'{}'", text.substr(begin, end - begin));
 }
 
 std::string describe_changed_study(const std::string& before, const std::string& now) {
   const auto position =
       static_cast<std::size_t>(std::ranges::mismatch(before, now).in1 - before.begin());
   return fmt::format(
-      "was begun with a different study, which has '{}' where this one has '{}'; resume with that "
+      "was begun with a different study, which has {} where this one has {}; resume with that "
       "study, or start again with --force alone",
       study_excerpt(before, position), study_excerpt(now, position));
 }

@@ -53,13 +53,19 @@ def contents(path):
 class Run:
     """A study, its uninterrupted result, and ways to interrupt it."""
 
+    uninterrupted = {}
+
     def __init__(self, dyncheck, text):
         self.dyncheck = dyncheck
         self.result = dyncheck.folder / "r.h5"
         self.journal = dyncheck.folder / "r.h5.journal"
-        self.summary = dyncheck.json("sweep", dyncheck.study(text), "-o", "whole.h5")
         self.whole = dyncheck.folder / "whole.h5"
-        self.size = self.whole.stat().st_size
+        study = dyncheck.study(text)
+        if text not in self.uninterrupted:
+            summary = dyncheck.json("sweep", study, "-o", "whole.h5")
+            self.uninterrupted[text] = summary, self.whole.read_bytes()
+        self.summary, result = self.uninterrupted[text]
+        self.size = self.whole.write_bytes(result)
 
     def start(self, *words, **options):
         return subprocess.Popen(
@@ -157,6 +163,7 @@ def test_unfinished_work_is_kept_from_other_commands(run, dyncheck):
     for words in (["--resume"], ["--resume", "--force"]):
         message = dyncheck.error(*SWEEP, *words, "--scheme", "euler")
         assert "different study" in message and "rk4" in message
+    assert "'[sweep.parameters]'" in dyncheck.error(*SWEEP, "--resume", "--set", "r=1")
     assert run.journal.read_bytes() == journal
     dyncheck.study("# A comment is no change.\n" + CELLS)
     assert run.finish() > 0
