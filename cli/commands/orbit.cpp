@@ -17,10 +17,16 @@ struct OrbitRequest {
   std::optional<OrbitFigure> figure;
 };
 
+State requested_start(const Arguments& arguments, const Study& study) {
+  if (arguments.has("--start")) return to_state(arguments.numbers("--start"));
+  if (study.starts.size() == 1) return study.starts[0];
+  throw InputError({}, "--start is required, since the study has more than one start");
+}
+
 OrbitRequest read_orbit_request(const Arguments& arguments, const Study& study) {
   constexpr std::int64_t most_steps = 1'000'000'000'000;
   OrbitRequest request{.parameters = study.model_defaults(),
-                       .start = to_state(arguments.numbers("--start")),
+                       .start = requested_start(arguments, study),
                        .steps = arguments.integer("--steps", 0, most_steps),
                        .until = arguments.number("--until"),
                        .figure = read_orbit_figure(arguments, study)};
@@ -115,7 +121,8 @@ Command orbit_command() {
   return {"orbit", "Follow one orbit of a scheme, beside the ODE's own from the same start",
           "dyncheck orbit flagship --scheme rk4 --h 5 --start 1,1 --set m1=0.3",
           with_study_options({
-              {"--start", "X,Y,...", "The first state, in the order of the equations", true},
+              {"--start", "X,Y,...",
+               "The first state, in the equations' order; by default the study's only one"},
               {"--h", "H", "With --scheme: the step size"},
               {"--steps", "N", "Also give the state after exactly N steps"},
               {"--csv", "FILE", "Write n, t and the state at each step"},

@@ -145,6 +145,16 @@ void add_claim(const Entry& table, const std::string& own_file, const Study& who
   }
 }
 
+// Stands in for the default starts, unless the study has added variables to the file's.
+void use_ode_start(const ModelText& model, Study& study) {
+  if (model.start.size() != study.model.size()) return;
+  if (!model.domain && *std::ranges::min_element(model.start) < 0) {
+    study.options.domain = Domain::real;
+  }
+  check_start(study, model.start, model.where);
+  study.starts = Starts(std::vector{model.start});
+}
+
 void add_state_space(const StudyText& text, const Study& as_written, Study& study) {
   study.options = text.sweep.limits;
   for (const auto& [name, condition] : text.model.equilibria) {
@@ -155,6 +165,7 @@ void add_state_space(const StudyText& text, const Study& as_written, Study& stud
       text.model.domain ? *text.model.domain : infer_study_domain(study, as_written);
   study.options.box = read_box(text.model.box, study);
   study.starts = text.sweep.starts ? read_starts(*text.sweep.starts, study) : default_starts(study);
+  if (!text.sweep.starts) use_ode_start(text.model, study);
 }
 
 void check_size(const Study& study, const std::string& file) {
@@ -191,6 +202,7 @@ Study assemble_study(StudyText text, const StudyChanges& changes) {
   const std::vector<Parameter> settings = parse_settings(changes.settings);
   const std::vector<Mention> mentioned = mentioned_parameters(text.sweep, settings);
   Study study{.title = text.title, .model = define_model(text.model.layers, mentioned)};
+  study.warnings = text.warnings;
 
   std::vector<Mention> selected;
   for (const std::string& name : changes.schemes) add_once(selected, {name, {"--scheme"}});

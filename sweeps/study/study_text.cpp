@@ -10,6 +10,7 @@
 #include "sweeps/study/library.hpp"
 #include "sweeps/study/sweep_table.hpp"
 #include "sweeps/study/text_file.hpp"
+#include "sweeps/xppaut/translate.hpp"
 
 namespace dyncheck {
 namespace {
@@ -47,15 +48,31 @@ StudyFile library_study(const Mention& wanted, std::initializer_list<Shelf> shel
   throw InputError(wanted.where, fmt::format("{}{}", problem, did_you_mean(wanted.name, known)));
 }
 
+bool is_ode_file(const std::string& name) {
+  return name.ends_with(".ode") || name.ends_with(".ODE");
+}
+
+void add_ode_model(const StudyFile& file, StudyText& study) {
+  OdeTranslation ode = translate_ode(normalise_text(file.bytes, file.name), file.name);
+  EquationText& layer = study.model.layers.emplace_back(EquationText{std::move(ode.equations)});
+  for (const auto& [name, value, where] : ode.parameters) {
+    layer.parameters.push_back({name, value, where});
+  }
+  for (const OdeValue& coordinate : ode.start) study.model.start.push_back(coordinate.value);
+  study.model.where = {file.name};
+  study.warnings = std::move(ode.warnings);
+}
+
 StudyFile used_file(const Entry& use) {
   const std::string& name = use.text().text();
-  if (name.ends_with(".toml")) {
+  if (name.ends_with(".toml") || is_ode_file(name)) {
     const auto folder = std::filesystem::path(use.where.file).parent_path();
     return from_disk((folder / name).string(), use.where);
   }
   return library_study(
       {name, use.where}, {Shelf::models, Shelf::studies},
-      fmt::format("'{}' is neither a model of the library nor the path of a .toml file", name));
+      fmt::format("'{}' is neither a model of the library nor the path of a .toml or .ode file",
+                  name));
 }
 
 Entry parse_study_file(const StudyFile& file) {
@@ -178,7 +195,11 @@ void add_inherited(const Entry& root, std::vector<std::string> users, StudyText&
                        fmt::format("'use' leads through more than {} files", max_use_depth));
     }
     users.push_back(used.identity);
-    add_inherited(parse_study_file(used), std::move(users), study);
+    if (is_ode_file(used.name)) {
+      add_ode_model(used, study);
+    } else {
+      add_inherited(parse_study_file(used), std::move(users), study);
+    }
   }
   add_model(*model, study.model);
   add_schemes(root, study.schemes);
@@ -196,6 +217,12 @@ StudyText read_study_file(const StudyFile& file) {
   return study;
 }
 
+StudyText read_ode_file(const StudyFile& file) {
+  StudyText study{.title = std::filesystem::path(file.name).stem().string()};
+  add_ode_model(file, study);
+  return study;
+}
+
 }  // namespace
 
 StudyText load_study_text(const std::string& source) {
@@ -203,7 +230,10 @@ StudyText load_study_text(const std::string& source) {
   std::error_code error;
   const bool exists = std::filesystem::exists(source, error);
   const bool folder = std::filesystem::is_directory(source, error);
-  if (exists && !folder) return read_study_file(from_disk(source, {source}));
+  if (exists && !folder) {
+    const StudyFile file = from_disk(source, {source});
+    return is_ode_file(source) ? read_ode_file(file) : read_study_file(file);
+  }
   return read_study_file(library_study(
       {source, {source}}, {Shelf::studies, Shelf::models},
       folder ? "this is a folder, not a study" : "no such file, and no library study or model"));

@@ -27,6 +27,7 @@ struct ModelText {
   std::optional<Domain> domain;
   std::vector<Entry> box;
   std::vector<NamedText> equilibria;
+  State start;  // Of an .ode file; otherwise empty.
   SourceLocation where;
 };
 
@@ -57,6 +58,7 @@ struct StudyText {
   std::vector<SchemeText> schemes;  // Those that `use` brought come first; names may repeat.
   SweepText sweep;
   std::vector<Entry> claims;
+  std::vector<std::string> warnings;
 };
 
 // Both throw InputError.
