@@ -135,6 +135,7 @@ class FormulaReader {
     const std::string name = lower_case(written);
     const auto argument = std::ranges::find(owner_.arguments, name, lower_case);
     if (argument != owner_.arguments.end()) {
+      if (name == "t" || file_.index.contains(name)) refuse_spaced_arguments(written);
       emit(free_name(*argument), at_);
       return 0;
     }
@@ -148,6 +149,15 @@ class FormulaReader {
     emit(name, at_);
     if (name == "pi") return 0;
     return name == "min" || name == "max" ? 2 : 1;
+  }
+
+  // XPPAUT keeps a blank as part of an argument's name, so that argument shadows nothing.
+  void refuse_spaced_arguments(const std::string& shadowed) const {
+    const std::size_t blank = line_.text.find_first_of(" \t", owner_.name_at);
+    if (blank > line_.text.find(')', owner_.name_at)) return;
+    line_.fail(blank, fmt::format("remove the spaces among the arguments: with them XPPAUT may read "
+                                  "the model's '{}', not the argument",
+                                  shadowed));
   }
 
   [[noreturn]] void fail_unknown(const std::string& written) const {

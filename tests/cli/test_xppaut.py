@@ -14,7 +14,7 @@ TRAPS = """\
 dV/dt = -v^2^.5*GAIN + F(w, 2) + late \\
   - Expm1
 W' = asin(w/2) - acos(W/3)*log(v) + half**2/or
-f(t, V)=t*v - max(t,-1.e-1)
+f(t,V)=t*v - max(t,-1.e-1)
 late=twice*v
 !twice=2*gain
 unused(x)=heav(x)+atan2(x,t)
@@ -93,6 +93,7 @@ def test_surprises_are_warned_of(dyncheck, line, warning, kept):
         ("x'=q\nq=2*r\nr=x", "2:5: 'q' uses 'r' before line 3"),
         ("x'=q\nq=f(1)\nf(u)=u*r\nr=x", "2:3: 'q' uses 'r' before line 4"),
         ("x'=q\n!q=2*x", "2:6: '!q' is worked out only once"),
+        ("x'=f(1,2)\nf(u, x)=u*x", "2:5: remove the spaces among the arguments"),
         ("x'=f(x)\nf(u)=f(u)", "2:1: 'f' is defined by itself"),
         ("par I=1\ni'=1", "2:1: 'i' is already defined on line 1"),
         ("x'=1+\\\n  2*gian\npar gain=1", "2:5: unknown name 'gian'; did you mean 'gain'?"),
