@@ -16,6 +16,7 @@ namespace dyncheck {
 [[nodiscard]] Command bifurcation_command();
 [[nodiscard]] Command verify_command();
 [[nodiscard]] Command export_command();
+[[nodiscard]] Command compare_command();
 [[nodiscard]] Command list_command();
 [[nodiscard]] Command show_command();
 [[nodiscard]] Command init_command();

@@ -12,7 +12,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from . import accuracy_figure, bifurcation_figure, orbit_figure, style, sweep_figure
+from . import accuracy_figure, bifurcation_figure, changes_figure, orbit_figure, style, sweep_figure
 from .bifurcation_file import is_bifurcation
 from .errors import InputError, refuse
 
@@ -21,6 +21,7 @@ Request = Mapping[str, Any]
 FIGURES: dict[str, Callable[[Request, Sequence[Path]], Figure]] = {
     "accuracy": accuracy_figure.draw,
     "bifurcation": bifurcation_figure.draw,
+    "changes": changes_figure.draw,
     "orbit": orbit_figure.draw,
     "sweep": sweep_figure.draw,
 }

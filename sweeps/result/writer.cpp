@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "analysis/labels.hpp"
+#include "engine/jit/instruction_set.hpp"
 
 namespace dyncheck {
 namespace {
@@ -81,6 +82,7 @@ ResultWriter::ResultWriter(const std::filesystem::path& path, const ResultHeader
     : tiling_(std::move(tiling)), file_(hdf5::create_file(path)) {
   hdf5::set_attribute(file_, "format_version", result_format_version);
   hdf5::set_attribute(file_, "dyncheck_version", DYNCHECK_VERSION);
+  hdf5::set_attribute(file_, "instruction_set", instruction_set().name);
   hdf5::set_attribute(file_, "complete", 0);
   hdf5::set_attribute(file_, "title", header.title);
   hdf5::set_attribute(file_, "domain", header.domain);
