@@ -9,6 +9,7 @@
 #include "cli/commands/commands.hpp"
 #include "engine/expression/graph.hpp"
 #include "engine/source.hpp"
+#include "sweeps/cluster/cluster.hpp"
 
 namespace dyncheck {
 namespace {
@@ -29,6 +30,12 @@ ExitStatus fail(ExitStatus status, const char* message) {
 
 ExitStatus run_program(std::span<char*> words) {
   try {
+    const Cluster cluster(DYNCHECK_VERSION, words);
+    if (!cluster.leads()) {
+      cluster.serve();
+      return ExitStatus::done;
+    }
+    cluster.check();
     const ExitStatus status = run_command_line(all_commands(), {words.begin(), words.end()});
     if (std::fflush(stdout) != 0) {
       throw std::system_error(errno, std::generic_category(), "cannot write to standard output");

@@ -4,30 +4,21 @@
 #include <csignal>
 #include <cstdio>
 #include <filesystem>
+#include <limits>
 #include <optional>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include "cli/commands/commands.hpp"
+#include "cli/dry_run.hpp"
 #include "cli/json.hpp"
 #include "cli/progress_bar.hpp"
 #include "cli/stop_signals.hpp"
 #include "cli/study_arguments.hpp"
 #include "cli/sweep_summary.hpp"
+#include "sweeps/cluster/shared_tiles.hpp"
+#include "sweeps/run/freed_memory.hpp"
 
 namespace dyncheck {
 namespace {
-
-// Left alone, glibc gives each tile's few megabytes back to the system, and the next tile pays for
-// the same pages again: about 45 ns for each orbit.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 32 << 20);
-#endif
-}
 
 std::filesystem::path choose_sweep_output(const Arguments& arguments) {
   const std::filesystem::path source = arguments.text("STUDY");
@@ -48,7 +39,7 @@ void report_stopped_sweep(const SweepStop& stop, const std::filesystem::path& ou
 }
 
 SweepSummary sweep_with_progress(const Study& study, const std::filesystem::path& output,
-                                 const Arguments& arguments) {
+                                 const Arguments& arguments, SharedTiles& tiles) {
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then gets a message, as a full disk does.
   std::optional<ProgressBar> bar(std::in_place);
   std::optional<StopSignals> signals;
@@ -58,6 +49,7 @@ SweepSummary sweep_with_progress(const Study& study, const std::filesystem::path
     if (!signals) signals.emplace();  // Until now there was nothing to save.
     if (bar) bar->update(done, total);
   };
+  options.run_tiles = std::ref(tiles);
   options.stop_requested = StopSignals::received;
   options.stopped = [&](const SweepStop& stop) {
     bar.reset();
@@ -143,8 +135,13 @@ ExitStatus run_sweep_command(const Arguments& arguments) {
   const auto started = std::chrono::steady_clock::now();
   keep_freed_memory();
   const Study study = open_study(arguments);
+  if (arguments.has("--dry-run")) {
+    print_dry_run(study, arguments.has("--json"));
+    return ExitStatus::done;
+  }
+  SharedTiles tiles(arguments.integer("--threads", 1, std::numeric_limits<int>::max()));
   const std::filesystem::path output = choose_sweep_output(arguments);
-  const SweepSummary summary = sweep_with_progress(study, output, arguments);
+  const SweepSummary summary = sweep_with_progress(study, output, arguments, tiles);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
 
   if (!arguments.has("--json")) {
@@ -159,7 +156,8 @@ ExitStatus run_sweep_command(const Arguments& arguments) {
             {"orbits", summary.orbits},
             {"resumed_orbits", summary.resumed_orbits},
             {"already_complete", summary.already_complete},
-            {"seconds", elapsed.count()}};
+            {"seconds", elapsed.count()},
+            {"tiles_by_rank", tiles.tiles_by_rank()}};
   if (!summary.already_complete) json.update(sweep_findings_json(arguments, study, summary));
   print_json(json);
   return ExitStatus::done;
@@ -168,15 +166,17 @@ ExitStatus run_sweep_command(const Arguments& arguments) {
 }  // namespace
 
 Command sweep_command() {
-  return {.name = "sweep",
-          .summary = "Classify every orbit of a study, and save them in an HDF5 file",
-          .example = "dyncheck sweep study.toml -o result.h5",
-          .options = with_study_options({
-              {"-o,--output", "FILE", "The result; by default the study's name with .h5"},
-              {"--force", "", "Replace an existing result, once the new one is whole"},
-              {"--resume", "", "Finish an interrupted sweep, or start one if there is none"},
-          }),
-          .run = run_sweep_command};
+  return {
+      .name = "sweep",
+      .summary = "Classify every orbit of a study, and save them in an HDF5 file",
+      .example = "dyncheck sweep study.toml -o result.h5",
+      .options = with_study_options({
+          {"-o,--output", "FILE", "The result; by default the study's name with .h5"},
+          {"--force", "", "Replace an existing result, once the new one is whole"},
+          {"--resume", "", "Finish an interrupted sweep, or start one if there is none"},
+          {"--dry-run", "", "Estimate the time and the file's size from a sample; write nothing"},
+      }),
+      .run = run_sweep_command};
 }
 
 }  // namespace dyncheck
