@@ -20,7 +20,7 @@ constexpr std::size_t least_sampled_tiles = 8;
 constexpr std::size_t most_sampled_tiles = 64;
 constexpr std::chrono::seconds sampling_time(10);
 // Measured: what HDF5 adds for the datasets' descriptions, and for each chunk in their indexes.
-constexpr double empty_result_bytes = 70'000;
+constexpr double empty_result_bytes = 82'000;
 constexpr double chunk_index_bytes = 90;
 
 struct TileSample {

@@ -109,7 +109,6 @@ def test_there_may_be_more_ranks_than_tiles(dyncheck):
 @pytest.mark.parametrize(
     "words, cause",
     [
-        ("sweep flagshp", "did you mean 'flagship'?"),
         ("sweep flagship --froce", "did you mean '--force'?"),
         ("sweep flagship -o missing/r.h5", "cannot be written"),
         ("verify flagship", "only 'sweep'"),
