@@ -66,11 +66,16 @@ std::vector<Law> read_laws(const MergedLayers& merged) {
 
 void expand_new_values(Model& model, const std::vector<Law>& laws) {
   const Exprs next = model.graph->symbols(Role::next, model.size());
-  const Exprs written = model.rhs;
-  for (std::size_t pass = 0; pass < model.size(); ++pass) {
-    Exprs expanded = substitute(written, next, model.rhs);
-    if (expanded == model.rhs) break;
-    model.rhs = std::move(expanded);
+  // Only what is solved already is put in, so that a cycle cannot make the formulas grow.
+  Exprs values = next;
+  for (bool progress = true; progress;) {
+    progress = false;
+    for (std::size_t i = 0; i < model.size(); ++i) {
+      if (values[i] != next[i] || depends_on(model.rhs[i], Role::next)) continue;
+      values[i] = model.rhs[i];
+      progress = true;
+    }
+    model.rhs = substitute(model.rhs, next, values);
   }
   for (std::size_t i = 0; i < model.size(); ++i) {
     if (!depends_on(model.rhs[i], Role::next)) continue;

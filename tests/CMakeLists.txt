@@ -18,6 +18,7 @@ endfunction()
 dyncheck_tests(engine)
 dyncheck_tests(analysis)
 dyncheck_tests(sweeps)
+add_subdirectory(fuzz)
 add_subdirectory(oracle)
 
 # The kernels again, as older CPUs would run them.

@@ -7,6 +7,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/json.hpp"
 #include "cli/readable.hpp"
+#include "engine/language/spelling.hpp"
 #include "sweeps/study/entry.hpp"
 
 namespace dyncheck {
@@ -45,7 +46,7 @@ CriticalStepReport find_critical_steps(const Arguments& arguments, const Study& 
 
   const StepEquations scheme(study.model, study.schemes.front());
   if (arguments.has("--least")) {
-    report.sought = arguments.text("--least");
+    report.sought = plain_name(arguments.text("--least"));
     const std::size_t index =
         report.parameters.size() + sought_parameter(study.schemes.front(), *report.sought);
     report.least = least_stable_value(scheme, parameters, index, report.equilibria.points);

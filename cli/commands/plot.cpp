@@ -2,16 +2,17 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/figures/draw.hpp"
+#include "engine/language/spelling.hpp"
 
 namespace dyncheck {
 namespace {
 
 ExitStatus run_plot(const Arguments& arguments) {
-  Json request{{"figure", "sweep"},
-               {"set", arguments.texts("--set")},
-               {"schemes", arguments.texts("--scheme")}};
+  std::vector<std::string> settings = arguments.texts("--set");
+  for (std::string& setting : settings) setting = plain_name(setting);
+  Json request{{"figure", "sweep"}, {"set", settings}, {"schemes", arguments.texts("--scheme")}};
   for (const std::string name : {"kind", "x", "y"}) {
-    if (arguments.has("--" + name)) request[name] = arguments.text("--" + name);
+    if (arguments.has("--" + name)) request[name] = plain_name(arguments.text("--" + name));
   }
   const std::string output = arguments.text("--output");
   std::vector<std::string> inputs{arguments.text("RESULT")};

@@ -8,6 +8,7 @@
 #include "analysis/model_functions.hpp"
 #include "cli/figures/draw.hpp"
 #include "cli/figures/orbit_paths.hpp"
+#include "engine/language/spelling.hpp"
 
 namespace dyncheck {
 namespace {
@@ -16,7 +17,7 @@ std::optional<std::size_t> drawn_variable(const Arguments& arguments, const std:
                                           const std::vector<std::string>& variables) {
   if (!arguments.has(option)) return std::nullopt;
   if (!arguments.has("--plot")) throw InputError({option}, "is an axis of a figure: give --plot");
-  const auto found = std::ranges::find(variables, arguments.text(option));
+  const auto found = std::ranges::find(variables, plain_name(arguments.text(option)));
   if (found == variables.end()) {
     throw InputError({option}, fmt::format("unknown variable '{}'; the model has {}",
                                            arguments.text(option), fmt::join(variables, ", ")));

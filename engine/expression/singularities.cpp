@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <set>
 
 #include "engine/expression/derivative.hpp"
 #include "engine/expression/divided_difference.hpp"
@@ -42,7 +40,8 @@ void collect_factors(Expr e, Exprs& same_side, Exprs& other_side, int& budget) {
 }
 
 // The roots of the largest subexpressions that are linear in `symbol`.
-Exprs linear_roots(Expr f, Expr symbol) {
+Exprs linear_roots(Expr f, Expr symbol, WorkBudget& work) {
+  work.spend(f, 2);
   const Expr zero = f.graph().constant(0);
   Exprs linear_parts;
   // The image of a node is its degree in the symbol: 0, 1, or 2 for anything else.
@@ -67,6 +66,7 @@ Exprs linear_roots(Expr f, Expr symbol) {
 
   Exprs roots;
   for (const Expr part : linear_parts) {
+    work.spend(part, 4);
     const Expr offset = substitute(part, {&symbol, 1}, {&zero, 1}, Zeros::drop);
     roots.push_back(-offset / derivative(part, symbol));
   }
@@ -75,10 +75,13 @@ Exprs linear_roots(Expr f, Expr symbol) {
 
 class SingularityRemover {
  public:
+  SingularityRemover(KnownZeros& known, WorkBudget& work) : known_(known), work_(work) {}
+
   Expr cancel(Expr product) {
     Factors factors;
     int budget = 64;  // Keeps the pass linear in the size of the expression.
     collect_factors(product, factors.above, factors.below, budget);
+    work_.spend(1 + factors.above.size() * (1 + factors.below.size()) / 8);
     constexpr int highest_order = 6;
     bool changed = false;
     for (Expr& below : factors.below) {
@@ -102,12 +105,15 @@ class SingularityRemover {
       above = below = above.graph().constant(1);
       return true;
     }
-    if (coprime_.contains({above.id(), below.id()})) return false;
+    if (known_.coprime.contains({above.id(), below.id()})) return false;
+    work_.spend(above, 1);
+    work_.spend(below, 1);
     const Exprs shared = symbols_in(above);
     for (const Expr symbol : symbols_in(below)) {
       if (std::ranges::find(shared, symbol) == shared.end()) continue;
       for (const Expr point : zeros_of(below, symbol)) {
-        if (!vanishes_at(above, symbol, point)) continue;
+        if (!vanishes(above, symbol, point)) continue;
+        work_.spend(below, 8);
         const auto new_above = divided_difference(above, symbol, point);
         const auto new_below = divided_difference(below, symbol, point);
         if (!new_above || !new_below) continue;
@@ -116,31 +122,42 @@ class SingularityRemover {
         return true;
       }
     }
-    coprime_.insert({above.id(), below.id()});
+    known_.coprime.insert({above.id(), below.id()});
     return false;
   }
 
   const Exprs& zeros_of(Expr f, Expr symbol) {
-    const auto [entry, added] = zeros_.try_emplace({f.id(), symbol.id()});
-    if (added) {
+    const KnownZeros::IdPair key{f.id(), symbol.id()};
+    if (!known_.points.contains(key)) {
       // 1 is the zero of log(x) and of x^k - 1.
-      const Exprs candidates = concatenate(
-          {std::array{f.graph().constant(0), f.graph().constant(1)}, linear_roots(f, symbol)});
-      std::ranges::copy_if(candidates, std::back_inserter(entry->second),
-                           [&](Expr point) { return vanishes_at(f, symbol, point); });
+      Exprs points = concatenate({std::array{f.graph().constant(0), f.graph().constant(1)},
+                                  linear_roots(f, symbol, work_)});
+      std::erase_if(points, [&](Expr point) { return !vanishes(f, symbol, point); });
+      known_.points.emplace(key, std::move(points));
     }
-    return entry->second;
+    return known_.points.at(key);
   }
 
-  using IdPair = std::pair<std::uint32_t, std::uint32_t>;
-  std::map<IdPair, Exprs> zeros_;
-  std::set<IdPair> coprime_;
+  bool vanishes(Expr f, Expr symbol, Expr point) {
+    work_.spend(f, 10);
+    return vanishes_at(f, symbol, point);
+  }
+
+  KnownZeros& known_;
+  WorkBudget& work_;
 };
 
 }  // namespace
 
 Expr remove_singularities(Expr root) {
-  SingularityRemover remover;
+  KnownZeros known;
+  WorkBudget budget;
+  return remove_singularities(root, known, budget);
+}
+
+Expr remove_singularities(Expr root, KnownZeros& known, WorkBudget& budget) {
+  budget.spend(root, 2);
+  SingularityRemover remover(known, budget);
   const auto rule = [&remover](Expr e, ExprSpan arguments) {
     const Expr rebuilt = rebuild(e, arguments);
     return e.op() == Op::mul || e.op() == Op::div ? remover.cancel(rebuilt) : rebuilt;

@@ -27,6 +27,9 @@ Condition read_comparison(Scope& scope, const Syntax& syntax) {
 Condition read_condition(Scope& scope, const Syntax& syntax,
                          const PredicateReader& read_predicate) {
   if (syntax.kind == Syntax::Kind::comparison) return read_comparison(scope, syntax);
+  if (syntax.kind == Syntax::Kind::chain && syntax.signs.empty()) {  // (stable(P))
+    return read_condition(scope, syntax.parts.front(), read_predicate);
+  }
   if (syntax.kind != Syntax::Kind::logic) return read_predicate(syntax);
   Condition whole{.where = syntax.where()};
   if (syntax.text == "or") whole.kind = Condition::Kind::any;

@@ -8,35 +8,43 @@
 #include "engine/expression/derivative.hpp"
 #include "engine/expression/singularities.hpp"
 #include "engine/language/builtins.hpp"
+#include "engine/language/products.hpp"
 
 namespace dyncheck {
 namespace {
 
 void require_arguments(const Syntax& call, std::size_t count) {
   if (call.parts.size() == count) return;
+  refuse_decimal_commas(call);
   call.fail(fmt::format("'{}' takes {} argument{}, not {}", call.text, count, count == 1 ? "" : "s",
                         call.parts.size()));
 }
 
 // body(arguments), after as many derivatives as the call has primes.
-Expr instantiate(const Syntax& call, Expr body, const Exprs& placeholders, const Exprs& arguments) {
+Expr instantiate(const Syntax& call, Expr body, const Exprs& placeholders, const Exprs& arguments,
+                 WorkBudget& budget) {
   require_arguments(call, placeholders.size());
   if (call.primes > 0 && placeholders.size() != 1) {
     call.fail("a prime needs a function of one argument; use diff(expression, name)");
   }
-  for (int i = 0; i < call.primes; ++i) body = derivative(body, placeholders.front());
+  for (int i = 0; i < call.primes; ++i) {
+    budget.spend(body, 4);
+    body = derivative(body, placeholders.front());
+  }
+  budget.spend(body, 3);
   return substitute(body, placeholders, arguments);
 }
 
-Expr call_builtin(const Syntax& call, Op op, const Exprs& arguments) {
+Expr call_builtin(const Syntax& call, Op op, const Exprs& arguments, WorkBudget& budget) {
   Graph& graph = arguments.front().graph();
   if (arity(op) == 2 && arguments.size() > 2 && call.primes == 0) {  // min(a, b, c)
+    refuse_decimal_commas(call);
     Expr result = arguments.front();
     for (const Expr argument : ExprSpan(arguments).subspan(1)) result = apply(op, result, argument);
     return result;
   }
   const Exprs placeholders = graph.fresh_symbols(arity(op));
-  return instantiate(call, graph.apply(op, placeholders), placeholders, arguments);
+  return instantiate(call, graph.apply(op, placeholders), placeholders, arguments, budget);
 }
 
 }  // namespace
@@ -100,7 +108,7 @@ const Scope::Entry* Scope::resolve(const std::string& name, const Syntax& use) {
     }
   }
   expanding_.push_back(name);
-  entry.value = remove_singularities(convert(entry.definition->right, arguments));
+  entry.value = expand(entry.definition->right, arguments);
   expanding_.pop_back();
   return &entry;
 }
@@ -120,8 +128,12 @@ void Scope::fail_unknown(const Syntax& use, const Arguments& arguments) const {
   for (const Scope* scope = this; scope != nullptr; scope = scope->outer_.get()) {
     for (const auto& entry : scope->entries_) known.push_back(entry.first);
   }
+  known.emplace_back("π");
+  std::string hint = product_hint(use.text, known);
+  known.pop_back();
   known.insert(known.end(), reserved_names().begin(), reserved_names().end());
-  std::string hint = did_you_mean(use.text, known);
+  if (use.text == "e") hint = "; for the exponential function, write exp(...)";
+  if (hint.empty()) hint = did_you_mean(use.text, known);
   if (hint.empty()) {
     hint = use.kind == Syntax::Kind::call ? "; it has no definition"
                                           : "; it has no equation, and is not among the parameters";
@@ -129,7 +141,15 @@ void Scope::fail_unknown(const Syntax& use, const Arguments& arguments) const {
   use.fail(fmt::format("unknown name '{}'{}", use.text, hint));
 }
 
-Expr Scope::expression(const Syntax& syntax) { return remove_singularities(convert(syntax, {})); }
+Expr Scope::expression(const Syntax& syntax) { return expand(syntax, {}); }
+
+Expr Scope::expand(const Syntax& syntax, const Arguments& arguments) {
+  try {
+    return remove_singularities(convert(syntax, arguments), zeros_, budget_);
+  } catch (const GraphTooLarge& error) {
+    syntax.fail(error.what());
+  }
+}
 
 Expr Scope::convert(const Syntax& syntax, const Arguments& arguments) {
   constexpr int deepest = 10 * max_nesting;
@@ -137,7 +157,7 @@ Expr Scope::convert(const Syntax& syntax, const Arguments& arguments) {
   const Expr result = [&] {
     switch (syntax.kind) {
       case Syntax::Kind::number:
-        return number_from(*graph_, syntax);
+        return convert_number(syntax);
       case Syntax::Kind::name:
         return convert_name(syntax, arguments);
       case Syntax::Kind::call:
@@ -155,7 +175,58 @@ Expr Scope::convert(const Syntax& syntax, const Arguments& arguments) {
   return result;
 }
 
+Expr Scope::convert_number(const Syntax& number) {
+  const std::size_t e = number.text.find_first_of("eE");
+  if (e != std::string::npos && knows(number.text.substr(e))) {
+    number.fail(fmt::format("'{1}' is a name here; write {0}*{1}, or {0}e+{2} for the number",
+                            number.text.substr(0, e), number.text.substr(e),
+                            number.text.substr(e + 1)));
+  }
+  return number_from(*graph_, number);
+}
+
+// x for x_n, unless that is a name of its own.
+std::string Scope::without_index(const std::string& name) {
+  if (knows(name) || !(name.ends_with("_n") || name.ends_with("_k"))) return name;
+  const std::string variable = name.substr(0, name.size() - 2);
+  return is_variable(variable) ? variable : name;
+}
+
+// Whether it is the call of a name that stands for a number.
+bool Scope::is_product(const Syntax& syntax, const Arguments& arguments) {
+  if (syntax.kind != Syntax::Kind::call || builtin_function(syntax.text)) return false;
+  const std::string name = without_index(syntax.text);
+  if (const Scope* owner = owner_of(name)) return owner->entries_.at(name).placeholders.empty();
+  return arguments.contains(name) || name == "pi" || name == "π";
+}
+
+// x(1 - x), or x(1 - x)^2, in which the power belongs to the bracket.
+Expr Scope::convert_product(const Syntax& call, const Syntax* exponent,
+                            const Arguments& arguments) {
+  require_plain_product(call, is_variable(without_index(call.text)));
+  const Expr first = convert_name({.kind = Syntax::Kind::name,
+                                   .text = call.text,
+                                   .primes = call.primes,
+                                   .source = call.source,
+                                   .offset = call.offset},
+                                  arguments);
+  Expr second = convert(call.parts.front(), arguments);
+  if (exponent != nullptr) second = apply(Op::pow, second, convert(*exponent, arguments));
+  return apply(Op::mul, first, second);
+}
+
 Expr Scope::convert_chain(const Syntax& chain, const Arguments& arguments) {
+  for (std::size_t i = 0; i < chain.signs.size(); ++i) {
+    const std::string& sign = chain.signs[i];
+    const Syntax* call = sign == "/" || sign == "^" ? leading_call(chain.parts[i + 1]) : nullptr;
+    if (call != nullptr && is_product(*call, arguments)) {
+      require_plain_product(*call, is_variable(call->text));
+      call->fail(unclear_product(sign, call->text, "(...)"));
+    }
+  }
+  if (chain.signs.size() == 1 && chain.signs[0] == "^" && is_product(chain.parts[0], arguments)) {
+    return convert_product(chain.parts[0], &chain.parts[1], arguments);
+  }
   constexpr std::string_view signs = "+-*/^";
   constexpr std::array operations{Op::add, Op::sub, Op::mul, Op::div, Op::pow};
   Expr result = convert(chain.parts.front(), arguments);
@@ -175,13 +246,12 @@ Expr Scope::convert_name(const Syntax& name, const Arguments& arguments) {
     if (name.is_plain_name()) return argument->second;
     name.fail(fmt::format("'{}' is an argument here, so it takes no index or prime", name.text));
   }
-  if (name.text == "pi") return graph_->rounded_constant(std::numbers::pi, "pi");
-
-  const Entry* entry = resolve(name.text, name);
-  if (entry == nullptr && (name.text.ends_with("_n") || name.text.ends_with("_k"))) {
-    const std::string variable = name.text.substr(0, name.text.size() - 2);
-    if (is_variable(variable)) entry = resolve(variable, name);
+  // Many models have a rate named π.
+  if (name.text == "pi" || (name.text == "π" && !knows("π"))) {
+    return decorate(graph_->rounded_constant(std::numbers::pi, "pi"), name);
   }
+
+  const Entry* entry = resolve(without_index(name.text), name);
   if (builtin_function(name.text) || (entry != nullptr && !entry->placeholders.empty())) {
     name.fail(fmt::format("'{0}' is a function; write {0}(...)", name.text));
   }
@@ -192,6 +262,7 @@ Expr Scope::convert_name(const Syntax& name, const Arguments& arguments) {
 // Applies a prime or an index to a variable, or to a quantity made of variables.
 Expr Scope::decorate(Expr value, const Syntax& name) {
   if (name.is_plain_name()) return value;
+  budget_.spend(value, 4);
   if (!depends_on(value, Role::state) && !depends_on(value, Role::next)) {
     name.fail(fmt::format("'{}' is not a variable, so it takes no index or prime", name.text));
   }
@@ -205,28 +276,29 @@ Expr Scope::decorate(Expr value, const Syntax& name) {
     if (rates_.empty()) name.fail(fmt::format("{}' has no meaning here", name.text));
     const Exprs state = graph_->symbols(Role::state, rates_.size());
     value = directional_derivative({&value, 1}, state, rates_).front();
+    budget_.spend(value, 4);
   }
   return value;
 }
 
 Expr Scope::convert_call(const Syntax& call, const Arguments& arguments) {
+  if (is_product(call, arguments)) return convert_product(call, nullptr, arguments);
+  if (call.text != "diff" && !builtin_function(call.text) && !knows(call.text)) {
+    fail_unknown(call, arguments);
+  }
   Exprs values;
   for (const Syntax& part : call.parts) values.push_back(convert(part, arguments));
-  if (const auto op = builtin_function(call.text)) return call_builtin(call, *op, values);
+  if (const auto op = builtin_function(call.text)) return call_builtin(call, *op, values, budget_);
 
   const Entry* const entry = resolve(call.text, call);
   if (entry != nullptr && entry->value && !entry->placeholders.empty()) {
-    return instantiate(call, *entry->value, entry->placeholders, values);
+    return instantiate(call, *entry->value, entry->placeholders, values, budget_);
   }
-  if (entry != nullptr || arguments.contains(call.text)) {
-    call.fail(fmt::format("'{0}' is not a function; for a product, write {0}*(...)", call.text));
-  }
-  if (call.text != "diff") fail_unknown(call, arguments);
   require_arguments(call, 2);
   if (values[1].op() != Op::symbol) {
     call.parts[1].fail("diff needs a variable, a parameter or an argument here");
   }
-  return derivative(remove_singularities(values[0]), values[1]);
+  return derivative(remove_singularities(values[0], zeros_, budget_), values[1]);
 }
 
 }  // namespace dyncheck

@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "engine/expression/graph.hpp"
+#include "engine/expression/singularities.hpp"
 #include "engine/language/syntax.hpp"
 
 namespace dyncheck {
@@ -60,6 +61,11 @@ class Scope {
   Expr convert_chain(const Syntax& chain, const Arguments& arguments);
   Expr convert_name(const Syntax& name, const Arguments& arguments);
   Expr convert_call(const Syntax& call, const Arguments& arguments);
+  Expr convert_number(const Syntax& number);
+  Expr convert_product(const Syntax& call, const Syntax* exponent, const Arguments& arguments);
+  [[nodiscard]] bool is_product(const Syntax& syntax, const Arguments& arguments);
+  [[nodiscard]] std::string without_index(const std::string& name);
+  Expr expand(const Syntax& syntax, const Arguments& arguments);
   Expr decorate(Expr value, const Syntax& name);
 
   Graph* graph_;
@@ -67,6 +73,8 @@ class Scope {
   std::map<std::string, Entry> entries_;
   std::vector<std::string> expanding_;
   int depth_ = 0;
+  KnownZeros zeros_;
+  WorkBudget budget_;
   Exprs rates_;
   Exprs next_state_;
   std::function<Expr(const Syntax&)> members_;

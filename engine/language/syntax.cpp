@@ -5,9 +5,13 @@
 #include <algorithm>
 
 #include "engine/language/lexer.hpp"
+#include "engine/language/products.hpp"
+#include "engine/language/spelling.hpp"
 
 namespace dyncheck {
 namespace {
+
+constexpr std::size_t max_equations = 2000;
 
 // Recursive descent, one method per level of precedence, loosest first.
 class Parser {
@@ -20,6 +24,9 @@ class Parser {
     while (at_ < tokens_.size()) {
       if (peek().is("+") || peek().is("*") || peek().is("/")) {
         fail("a line cannot start with an operator; to continue a line, end it with one");
+      }
+      if (all.size() == max_equations) {
+        fail(fmt::format("more than {} equations and definitions", max_equations));
       }
       Syntax left = sum();
       if (peek().kind == Token::Kind::end_of_line) {
@@ -60,6 +67,7 @@ class Parser {
     if (token.kind == Token::Kind::end_of_line) {
       fail(fmt::format("expected {}, but the line ends", wanted));
     }
+    if (const auto problem = decimal_comma_at(source_->text(), token.offset)) fail(*problem);
     const bool operand = token.kind != Token::Kind::sign || token.is("(");
     fail(fmt::format("expected {} before '{}'{}", wanted, token.text,
                      operand && wanted != "a name" ? "; write a product with '*'" : ""));
@@ -111,10 +119,75 @@ class Parser {
     return peek().is("not") ? prefixed(Syntax::Kind::logic, &Parser::denial) : comparison();
   }
   Syntax comparison() {
-    return series(Syntax::Kind::comparison, {"<", "<=", "=", ">=", ">"}, &Parser::sum);
+    return series(Syntax::Kind::comparison, {"<", "<=", "=", ">=", ">"}, &Parser::compared);
   }
+
+  // Keeps `x > 0 y > 0` from being read as x > 0*y > 0.
+  Syntax compared() {
+    const auto compares = [](const Token& token) {
+      return token.kind == Token::Kind::sign && token.text.find_first_of("<=>") == 0;
+    };
+    const std::size_t first = at_;
+    Syntax side = sum();
+    if (first > 0 && compares(tokens_[first - 1]) && compares(peek()) && spaced_factor_ > first) {
+      at_ = spaced_factor_;
+      fail(fmt::format("expected 'and', 'or' or '*' before '{}'", peek().text));
+    }
+    return side;
+  }
+
   Syntax sum() { return series(Syntax::Kind::chain, {"+", "-"}, &Parser::product); }
-  Syntax product() { return series(Syntax::Kind::chain, {"*", "/"}, &Parser::signed_power); }
+
+  Syntax product() {
+    Syntax whole = start(Syntax::Kind::chain);
+    std::size_t first = at_;
+    whole.parts.push_back(signed_power());
+    while (peek().is("*") || peek().is("/") || at_factor()) {
+      if (at_factor()) {
+        if (whole.text == "/") fail_unclear("/", first);
+        check_unsigned_factor();
+        whole.text = "*";
+      } else {
+        whole.text = tokens_[at_++].text;
+      }
+      whole.signs.push_back(whole.text);
+      first = at_;
+      whole.parts.push_back(signed_power());
+    }
+    if (whole.signs.empty()) return std::move(whole.parts.front());
+    return whole;
+  }
+
+  // Never a number: `x 2` and `1 000` are more likely slips than products.
+  [[nodiscard]] bool at_factor() const {
+    const Token& next = peek();
+    if (next.kind == Token::Kind::name) return !next.is("and") && !next.is("or") && !next.is("not");
+    return at_bracket() || next.is("√");
+  }
+  [[nodiscard]] bool at_bracket() const {
+    return peek().is("(") || peek().is("[") || peek().is("{");
+  }
+
+  void check_unsigned_factor() {
+    const Token& last = tokens_[at_ - 1];
+    if (last.end < peek().offset) spaced_factor_ = at_;
+    if (last.kind == Token::Kind::number && (peek().is("e") || peek().is("E")) &&
+        (peek(1).is("+") || peek(1).is("-")) && peek(2).kind == Token::Kind::number) {
+      fail(fmt::format("this may be an exponent; write {0}{1}{2}{3} or {0}*{1} {2} {3}", last.text,
+                       peek().text, peek(1).text, peek(2).text));
+    }
+    const bool index = peek(1).is("n") || peek(1).is("k") || peek(1).is("t");
+    if (peek().is("[") && index && (peek(2).is("]") || peek(4).is("]"))) {
+      fail("only a name takes an index; for a product, write '*' before '['");
+    }
+  }
+
+  // At a factor that follows the operand of `sign`, which began at the token `first`.
+  [[noreturn]] void fail_unclear(std::string_view sign, std::size_t first) const {
+    const std::size_t from = tokens_[first].offset;
+    fail(unclear_product(sign, source_->text().substr(from, tokens_[at_ - 1].end - from),
+                         peek().kind == Token::Kind::name ? peek().text : "(...)"));
+  }
 
   Syntax signed_power() {
     if (accept("+")) return nested(&Parser::signed_power);
@@ -124,8 +197,25 @@ class Parser {
     if (!accept("^")) return base;
     power.signs = {"^"};
     power.parts.push_back(std::move(base));
+    const std::size_t first = at_;
+    const bool enclosed = at_bracket();
     power.parts.push_back(nested(&Parser::signed_power));
+    if (!enclosed && at_factor()) fail_unclear("^", first);
     return power;
+  }
+
+  Syntax root() {
+    Syntax call = start(Syntax::Kind::call);
+    call.text = "sqrt";
+    const std::size_t first = ++at_;
+    const bool enclosed = at_bracket();
+    call.parts.push_back(nested(&Parser::operand));
+    if (enclosed) return call;
+    if (at_factor()) fail_unclear("√", first);
+    if (peek().is("^") || call.parts.front().kind == Syntax::Kind::call) {
+      call.fail("it is unclear how far '√' reaches; write √(...)");
+    }
+    return call;
   }
 
   Syntax operand() {
@@ -135,11 +225,16 @@ class Parser {
       return number;
     }
     if (peek().kind == Token::Kind::name) return name();
+    if (peek().is("√")) return root();
     for (const std::string_view pair : {"()", "[]", "{}"}) {
-      if (!accept(pair.substr(0, 1))) continue;
+      if (!peek().is(pair.substr(0, 1))) continue;
+      Syntax brackets = start(Syntax::Kind::chain);
+      ++at_;
       Syntax inner = nested(&Parser::disjunction);
       expect(pair.substr(1));
-      return inner;
+      if (leading_call(inner) == nullptr) return inner;
+      brackets.parts.push_back(std::move(inner));
+      return brackets;
     }
     unexpected("a number, a name or '('");
   }
@@ -175,7 +270,9 @@ class Parser {
     const bool counted = peek().is("n") || peek().is("k") || peek().is("t");
     const bool next = peek(1).is("+") && peek(2).text == "1";
     if (!counted || !peek(next ? 3 : 1).is(closing)) {
-      fail("an index is n or n+1; for an earlier value, add a variable that carries it");
+      fail(
+          "an index is n or n+1; for an earlier value, add a variable that carries it; for a "
+          "product, write '*' before the bracket");
     }
     at_ += next ? 4 : 2;
     return next ? TimeIndex::next : TimeIndex::current;
@@ -184,6 +281,7 @@ class Parser {
   std::shared_ptr<const SourceText> source_;
   std::vector<Token> tokens_;
   std::size_t at_ = 0;
+  std::size_t spaced_factor_ = 0;  // The last token that only a space made a factor.
   int depth_ = 0;
 };
 

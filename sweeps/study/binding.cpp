@@ -6,6 +6,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "engine/language/spelling.hpp"
+
 namespace dyncheck {
 namespace {
 
@@ -85,7 +87,8 @@ void release_slots(Study& study, Predicate released) {
 }  // namespace
 
 double parse_number(std::string_view text, const SourceLocation& where) {
-  std::string_view digits = without_spaces(text);
+  const std::string plain = plain_signs(text);
+  std::string_view digits = without_spaces(plain);
   if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
   double value = 0;
   const char* end = digits.data() + digits.size();
@@ -101,7 +104,7 @@ std::vector<Parameter> parse_settings(std::span<const std::string> settings) {
   std::vector<Parameter> parsed;
   for (const std::string_view setting : settings) {
     const std::size_t equals = setting.find('=');
-    const std::string name(without_spaces(setting.substr(0, equals)));
+    const std::string name = plain_name(without_spaces(setting.substr(0, equals)));
     if (equals == std::string_view::npos || name.empty()) {
       throw InputError(where, fmt::format("expected name=value, not '{}'", setting));
     }

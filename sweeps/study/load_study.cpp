@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "engine/language/spelling.hpp"
 #include "sweeps/study/binding.hpp"
 #include "sweeps/study/corners.hpp"
 #include "sweeps/study/definitions.hpp"
@@ -205,7 +206,8 @@ Study assemble_study(StudyText text, const StudyChanges& changes) {
   study.warnings = text.warnings;
 
   std::vector<Mention> selected;
-  for (const std::string& name : changes.schemes) add_once(selected, {name, {"--scheme"}});
+  for (const std::string& name : changes.schemes)
+    add_once(selected, {plain_name(name), {"--scheme"}});
   if (selected.empty()) selected = listed_schemes(text, study.model);
   std::vector<DefinedScheme> defined;
   for (const Mention& name : needed_schemes(selected, text, study.model)) {

@@ -123,8 +123,10 @@ void check_start(const Study& study, const State& start, const SourceLocation& w
   if (start.size() != study.model.size()) {
     throw InputError(
         where,
-        fmt::format("a start needs one value for each variable ({}), so {}, but this has {}",
-                    fmt::join(study.model.variables, ", "), study.model.size(), start.size()));
+        fmt::format(
+            "a start needs one value for each variable ({}), so {}, but this has {}{}",
+            fmt::join(study.model.variables, ", "), study.model.size(), start.size(),
+            start.size() > study.model.size() ? "; a decimal takes a point, as in 0.5" : ""));
   }
   for (std::size_t i = 0; i < start.size(); ++i) {
     check_in_domain(study, "this start", i, start[i], where);

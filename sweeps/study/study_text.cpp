@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "engine/language/spelling.hpp"
 #include "sweeps/result/stored_study.hpp"
 #include "sweeps/study/library.hpp"
 #include "sweeps/study/sweep_table.hpp"
@@ -149,7 +150,7 @@ void add_schemes(const Entry& root, std::vector<SchemeText>& schemes) {
     check_scheme_name(table);
     SchemeText scheme{.name = table.key, .where = table.key_where};
     if (const Entry* use = named_use(table)) {
-      scheme.use = Mention{use->text().text(), use->where};
+      scheme.use = Mention{plain_name(use->text().text()), use->where};
     } else if (table.find("use") == nullptr && table.find("equations") == nullptr) {
       scheme.use = Mention{table.key, table.key_where};  // New parameters for a known scheme.
     }

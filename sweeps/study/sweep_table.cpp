@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
+
+#include "engine/language/spelling.hpp"
 
 namespace dyncheck {
 namespace {
@@ -28,6 +31,16 @@ Axis read_listed_axis(const Entry& list) {
   return Axis(std::move(values));
 }
 
+// Neighbours that lie thousands of roundings apart need not be compared one by one.
+bool is_widely_spaced(const Axis::Range& range) {
+  const long double from = range.from;
+  const long double to = range.to;
+  const long double least = 1e-12L * static_cast<long double>(range.count);
+  if (!range.logarithmic)
+    return std::abs(to - from) > least * (std::abs(from) + std::abs(to) + 1e-290L);
+  return std::min(std::abs(from), std::abs(to)) > 1e-290L && std::abs(std::log(to / from)) > least;
+}
+
 Axis read_range_axis(const Entry& table) {
   table.allow_keys({"from", "to", "count", "scale"});
   const auto refuse = [&](const Entry& place, std::string_view problem) {
@@ -47,6 +60,7 @@ Axis read_range_axis(const Entry& table) {
     refuse(count, "includes both its ends, so its count must be at least 2");
   }
   Axis axis(range);
+  if (is_widely_spaced(range)) return axis;
   for (std::size_t i = 1; i < axis.size(); ++i) {
     if (axis[i] == axis[i - 1]) refuse(table, fmt::format("holds {} twice", axis[i]));
   }
@@ -83,7 +97,8 @@ std::vector<CaseText> read_cases(const Entry& list) {
 std::vector<Mention> read_scheme_list(const Entry& list) {
   if (list.list().empty()) throw InputError(list.where, "the list of schemes is empty");
   std::vector<Mention> names;
-  for (const Entry& item : list.list()) names.push_back({item.text().text(), item.where});
+  for (const Entry& item : list.list())
+    names.push_back({plain_name(item.text().text()), item.where});
   return names;
 }
 

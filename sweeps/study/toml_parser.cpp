@@ -4,88 +4,17 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <map>
+#include <set>
 
+#include "engine/language/spelling.hpp"
 #include "sweeps/study/entry.hpp"
+#include "sweeps/study/toml_survey.hpp"
 
 namespace dyncheck {
 namespace {
 
-bool continues_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
-
-// Walks through a file character by character, and knows its line and column.
-class FileCursor {
- public:
-  explicit FileCursor(std::string_view text) : rest_(text) {}
-
-  [[nodiscard]] bool done() const { return rest_.empty(); }
-  [[nodiscard]] bool at(std::string_view prefix) const { return rest_.starts_with(prefix); }
-  [[nodiscard]] char peek() const { return done() ? '\0' : rest_.front(); }
-  [[nodiscard]] int line() const { return line_; }
-  [[nodiscard]] int column() const { return column_; }
-
-  void advance(std::size_t characters = 1) {
-    for (; characters > 0 && !done(); --characters) {
-      column_ = at("\n") ? 1 : column_ + 1;
-      line_ += at("\n") ? 1 : 0;
-      rest_.remove_prefix(1);
-      while (continues_character(peek())) rest_.remove_prefix(1);
-    }
-  }
-
-  // At a string's opening quotes: steps over them, and returns them.
-  std::string open_string() {
-    const std::string triple(3, peek());
-    std::string quotes = at(triple) ? triple : triple.substr(2);
-    advance(quotes.size());
-    return quotes;
-  }
-
- private:
-  std::string_view rest_;
-  int line_ = 1;
-  int column_ = 1;
-};
-
-using StringStarts = std::map<std::pair<int, int>, FileCursor>;
-
-void skip_toml_string(FileCursor& cursor) {
-  const std::string quotes = cursor.open_string();
-  while (!cursor.done() && !cursor.at(quotes)) {
-    cursor.advance(quotes[0] == '"' && cursor.at("\\") ? 2 : 1);
-  }
-  cursor.advance(quotes.size());
-  // The text of a multi-line string may itself end in quotes.
-  while (quotes.size() == 3 && cursor.peek() == quotes[0]) cursor.advance();
-}
-
-// Finds where each string starts, and refuses the deep nesting on which toml++ overflows the stack.
-StringStarts survey_toml(std::string_view text, const std::string& file) {
-  constexpr int max_depth = 32;
-  StringStarts strings;
-  int brackets = 0;
-  int dots = 0;
-  for (FileCursor cursor(text); !cursor.done();) {
-    const char next = cursor.peek();
-    if (next == '"' || next == '\'') {
-      strings.emplace(std::pair{cursor.line(), cursor.column()}, cursor);
-      skip_toml_string(cursor);
-    } else if (next == '#') {
-      while (!cursor.done() && !cursor.at("\n")) cursor.advance();
-    } else {
-      if (next == '[' || next == '{') ++brackets;
-      if (next == ']' || next == '}') --brackets;
-      if (next == ',' || next == '=' || next == '\n') dots = 0;
-      if (next == '.') ++dots;
-      if (std::max(brackets, dots) > max_depth) {
-        throw InputError({file, cursor.line(), cursor.column()},
-                         fmt::format("nested more than {} deep", max_depth));
-      }
-      cursor.advance();
-    }
-  }
-  return strings;
-}
+constexpr std::size_t max_table_keys = 2000;
+constexpr std::size_t max_key_bytes = 1000;
 
 // Steps over backslashes that end a line, and the white space that they swallow.
 bool skip_line_joins(FileCursor& cursor) {
@@ -122,31 +51,44 @@ SourceText locate_string(const std::string& value, FileCursor cursor, const std:
   return text;
 }
 
+// [1,2,3] and [0.5,1,2] are lists as programmers type them.
+bool is_plainly_a_list(const std::vector<Entry>& items) {
+  const auto is_number = [](const Entry& item) { return item.kind == Entry::Kind::number; };
+  if (items.size() < 3 || !std::ranges::all_of(items, is_number)) return false;
+  const auto value = [](const Entry& item) { return std::get<double>(item.value); };
+  return std::ranges::is_sorted(items, std::less{}, value) ||
+         std::ranges::is_sorted(items, std::greater{}, value);
+}
+
 class TomlConverter {
  public:
-  TomlConverter(std::string file, StringStarts strings)
-      : file_(std::move(file)), strings_(std::move(strings)) {}
+  TomlConverter(std::string file, const TomlSurvey& survey)
+      : file_(std::move(file)), survey_(survey) {}
 
   [[nodiscard]] SourceLocation place(const toml::source_region& region) const {
-    return {file_, static_cast<int>(region.begin.line), static_cast<int>(region.begin.column)};
+    const auto line = static_cast<int>(region.begin.line);
+    return {file_, line, survey_.file_column(line, static_cast<int>(region.begin.column))};
   }
 
+  // A `point` is a list whose length is checked later: a start, or the ends of a box.
   [[nodiscard]] Entry convert(const toml::node& node, const std::string& key,
-                              const SourceLocation& key_where) const {
+                              const SourceLocation& key_where, bool point = false) const {
     Entry entry{Entry::Kind::date, key, key_where, place(node.source())};
     if (const auto* table = node.as_table()) {
       entry.kind = Entry::Kind::table;
-      entry.value = members(*table);
+      entry.value = members(*table, key == "box");
     } else if (const auto* array = node.as_array()) {
       entry.kind = Entry::Kind::list;
       auto& items = entry.value.emplace<std::vector<Entry>>();
       items.reserve(array->size());
-      for (const toml::node& item : *array) items.push_back(convert(item, key, key_where));
+      for (const toml::node& item : *array) items.push_back(convert(item, key, key_where, true));
+      check_commas(*array, point || is_plainly_a_list(items));
     } else if (const auto* string = node.as_string()) {
       entry.kind = Entry::Kind::text;
-      const auto start = strings_.find({entry.where.line, entry.where.column});
-      entry.value = start == strings_.end() ? SourceText(string->get(), entry.where)
-                                            : locate_string(string->get(), start->second, file_);
+      const auto start = survey_.strings.find({entry.where.line, entry.where.column});
+      entry.value = start == survey_.strings.end()
+                        ? SourceText(string->get(), entry.where)
+                        : locate_string(string->get(), start->second, file_);
     } else if (node.is_number()) {
       entry.kind = Entry::Kind::number;
       entry.value = node.is_integer() ? static_cast<double>(node.as_integer()->get())
@@ -158,10 +100,38 @@ class TomlConverter {
   }
 
  private:
-  [[nodiscard]] std::vector<Entry> members(const toml::table& table) const {
+  // A comma between digits may be a decimal one, above all where others have a space after them.
+  void check_commas(const toml::array& list, bool trusted) const {
+    auto doubtful = survey_.doubtful_commas.end();
+    for (std::size_t i = 1; i < list.size(); ++i) {
+      const toml::source_position end = list[i - 1].source().end;
+      const toml::source_position next = list[i].source().begin;
+      if (next.line == end.line && next.column > end.column + 1) trusted = false;
+      if (doubtful != survey_.doubtful_commas.end()) continue;
+      const SourceLocation where = place(list[i].source());
+      doubtful = survey_.doubtful_commas.find({where.line, where.column - 1});
+    }
+    if (trusted || doubtful == survey_.doubtful_commas.end()) return;
+    throw InputError({file_, doubtful->first.first, doubtful->first.second}, doubtful->second);
+  }
+
+  [[nodiscard]] std::vector<Entry> members(const toml::table& table, bool points) const {
+    if (table.size() > max_table_keys) {
+      throw InputError(place(table.source()),
+                       fmt::format("a table has at most {} keys", max_table_keys));
+    }
     std::vector<Entry> entries;
+    std::set<std::string> names;
     for (const auto& [key, node] : table) {
-      entries.push_back(convert(node, std::string(key.str()), place(key.source())));
+      const SourceLocation where = place(key.source());
+      if (key.length() > max_key_bytes) {
+        throw InputError(where, fmt::format("a key has at most {} bytes", max_key_bytes));
+      }
+      const std::string name = plain_name(key.str());
+      if (!names.insert(name).second) {
+        throw InputError(where, fmt::format("'{}' is given twice, in two spellings", name));
+      }
+      entries.push_back(convert(node, name, where, points));
     }
     std::ranges::sort(entries, {}, [](const Entry& entry) {
       return std::pair{entry.key_where.line, entry.key_where.column};
@@ -170,20 +140,20 @@ class TomlConverter {
   }
 
   std::string file_;
-  StringStarts strings_;
+  const TomlSurvey& survey_;
 };
 
 }  // namespace
 
 Entry parse_toml(std::string_view text, const std::string& file) {
-  const TomlConverter converter(file, survey_toml(text, file));
+  const TomlSurvey survey = survey_toml(text, file);
+  const TomlConverter converter(file, survey);
   try {
-    return converter.convert(toml::parse(text), file, {file});
+    return converter.convert(toml::parse(survey.strict_text), file, {file});
   } catch (const toml::parse_error& error) {
     std::string problem(error.description());
     constexpr std::string_view preamble = "Error while parsing ";
     if (problem.starts_with(preamble)) problem.replace(0, preamble.size(), "invalid TOML ");
-    if (problem.ends_with("utf-8 sequence")) problem = "this is not UTF-8; save the file as UTF-8";
     throw InputError(converter.place(error.source()), problem);
   }
 }

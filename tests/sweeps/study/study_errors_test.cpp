@@ -104,8 +104,8 @@ TEST(StudyErrors, AbsurdInputIsRefusedAtOnce) {
   const std::string million = "{ from = 1, to = 2, count = 1000000 }\n";
   expect_refusal(two_species + "[sweep.parameters]\na = " + million + "b = " + million, "s.toml",
                  "orbits");
-  expect_refusal("\xFF\xFE[", "s.toml", "UTF-16");
-  EXPECT_NE(refusal_of("title = 'caf\xE9 noir'").find("save the file as UTF-8"), std::string::npos);
+  expect_refusal("\xFF\xFE[", "s.toml:1:2", "UTF-16");
+  expect_refusal("title = 'α caf\xE9 noir'", "s.toml:1:15", "save the file as UTF-8");
   expect_refusal("", "s.toml", "[model]");
 }
 
