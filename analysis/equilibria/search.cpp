@@ -63,6 +63,11 @@ class RootSearch {
     return subsets;
   }
 
+  // A search that cannot be thorough anyway gives up its scattered starts after a second or two.
+  [[nodiscard]] bool has_time() const {
+    return n_ <= most_enumerated_variables || finder_.iterations() * n_ * n_ < 3'000'000 * effort_;
+  }
+
   static State on_face(State state, const VariableSet& zeros) {
     for (std::size_t j = 0; j < state.size(); ++j) state[j] = zeros[j] ? 0 : state[j];
     return state;
@@ -72,7 +77,8 @@ class RootSearch {
     try_from(on_face(finder_.scale(), zeros));
     if (zeros.count() == n_) return;
     if (zeros.count() + 1 < n_) starts *= 2;
-    for (std::size_t k = 0; k < starts; ++k) try_from(on_face(spread_point(k), zeros));
+    for (std::size_t k = 0; k < starts && has_time(); ++k)
+      try_from(on_face(spread_point(k), zeros));
   }
 
   // Faces that the flow keeps without any factor to show it, such as "no infection".
@@ -104,7 +110,7 @@ class RootSearch {
   void search_between_roots() {
     const std::size_t most_pairs = 8 + 4 * effort_;
     std::size_t pairs = 0;
-    for (std::size_t a = 0; a < roots_.found.size() && a < most_pairs; ++a) {
+    for (std::size_t a = 0; a < roots_.found.size() && a < most_pairs && has_time(); ++a) {
       const State root = roots_.found[a].state;
       for (std::size_t k = 0; k < std::min<std::size_t>(2 * effort_, 24) && nonzero_count(root) > 0;
            ++k) {
