@@ -155,9 +155,10 @@ class FormulaReader {
   void refuse_spaced_arguments(const std::string& shadowed) const {
     const std::size_t blank = line_.text.find_first_of(" \t", owner_.name_at);
     if (blank > line_.text.find(')', owner_.name_at)) return;
-    line_.fail(blank, fmt::format("remove the spaces among the arguments: with them XPPAUT may read "
-                                  "the model's '{}', not the argument",
-                                  shadowed));
+    line_.fail(blank,
+               fmt::format("remove the spaces among the arguments: with them XPPAUT may read "
+                           "the model's '{}', not the argument",
+                           shadowed));
   }
 
   [[noreturn]] void fail_unknown(const std::string& written) const {
