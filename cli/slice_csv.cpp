@@ -56,25 +56,25 @@ SliceCsv::SliceCsv(const SliceReader& reader, std::ostream& out)
       out_(out),
       schemes_(csv_texts(reader.labels("scheme"))),
       case_parameters_(reader.case_parameters()) {
-  const auto single = [](Field field, std::vector<std::string> labels = {}) {
+  const auto single = [](ResultField field, std::vector<std::string> labels = {}) {
     return Column{field, {std::string(format_of(field).name)}, std::move(labels)};
   };
-  const auto state = [&](Field field, const std::string& prefix) {
+  const auto state = [&](ResultField field, const std::string& prefix) {
     Column column{field, reader.labels("variable")};
     for (std::string& name : column.names) name.insert(0, prefix);
     return column;
   };
   const std::vector<std::string> equilibria = csv_texts(reader.labels("equilibrium"));
-  columns_ = {state(Field::start_state, "start_"),
-              single(Field::behaviour, csv_texts(behaviour_names)),
-              single(Field::verdict, csv_texts(verdict_names)),
-              single(Field::attractor, equilibria),
-              single(Field::period),
-              single(Field::lyapunov),
-              single(Field::steps),
-              state(Field::final_state, "final_"),
-              single(Field::reference_behaviour, csv_texts(behaviour_names)),
-              single(Field::reference_attractor, equilibria)};
+  columns_ = {state(ResultField::start_state, "start_"),
+              single(ResultField::behaviour, csv_texts(behaviour_names)),
+              single(ResultField::verdict, csv_texts(verdict_names)),
+              single(ResultField::attractor, equilibria),
+              single(ResultField::period),
+              single(ResultField::lyapunov),
+              single(ResultField::steps),
+              state(ResultField::final_state, "final_"),
+              single(ResultField::reference_behaviour, csv_texts(behaviour_names)),
+              single(ResultField::reference_attractor, equilibria)};
   out_ << header();
 }
 

@@ -23,7 +23,7 @@ class SliceCsv {
 
  private:
   struct Column {
-    Field field;
+    ResultField field;
     std::vector<std::string> names;   // One, or one for each variable.
     std::vector<std::string> labels;  // What its codes stand for, if it holds codes.
   };

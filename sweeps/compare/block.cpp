@@ -11,18 +11,18 @@ namespace dyncheck::regression {
 Block::Block(const ComparedFile& file, GridBox box)
     : file_(file), box_(std::move(box)), fields_(field_formats.size()) {}
 
-const std::vector<double>& Block::operator[](Field field) {
+const std::vector<double>& Block::operator[](ResultField field) {
   std::vector<double>& values = fields_[static_cast<std::size_t>(field)];
   if (values.empty()) values = file_.read(field, box_);
   return values;
 }
 
-Point Block::point(Field field, std::size_t index) {
+Point Block::point(ResultField field, std::size_t index) {
   const std::size_t size = file_.variables.size();
   return Point((*this)[field]).subspan(index * size, size);
 }
 
-std::size_t Block::code(Field field, std::size_t index, std::size_t codes) {
+std::size_t Block::code(ResultField field, std::size_t index, std::size_t codes) {
   const double value = (*this)[field][index];
   if (!(value >= 0 && value < static_cast<double>(codes))) {
     file_.refuse(fmt::format("is incomplete or damaged: '{}' holds the code {}",
@@ -31,22 +31,22 @@ std::size_t Block::code(Field field, std::size_t index, std::size_t codes) {
   return static_cast<std::size_t>(value);
 }
 
-Behaviour Block::behaviour(Field field, std::size_t index) {
+Behaviour Block::behaviour(ResultField field, std::size_t index) {
   return static_cast<Behaviour>(code(field, index, behaviour_names.size()));
 }
 
-Attractor Block::attractor(Field field, std::size_t index, std::size_t cell) {
+Attractor Block::attractor(ResultField field, std::size_t index, std::size_t cell) {
   return (*this)[field][index] == -1 ? Attractor{} : equilibrium(cell, code(field, index, slots()));
 }
 
 Attractor Block::equilibrium(std::size_t cell, std::size_t slot) {
-  return {file_.equilibria[slot], point(Field::equilibrium_state, cell * slots() + slot)};
+  return {file_.equilibria[slot], point(ResultField::equilibrium_state, cell * slots() + slot)};
 }
 
 OrbitLabel Block::label(std::size_t orbit, std::size_t cell) {
-  return {behaviour(Field::behaviour, orbit),
-          static_cast<Verdict>(code(Field::verdict, orbit, verdict_names.size())),
-          (*this)[Field::period][orbit], attractor(Field::attractor, orbit, cell)};
+  return {behaviour(ResultField::behaviour, orbit),
+          static_cast<Verdict>(code(ResultField::verdict, orbit, verdict_names.size())),
+          (*this)[ResultField::period][orbit], attractor(ResultField::attractor, orbit, cell)};
 }
 
 bool Tolerance::same(double a, double b, double least_scale) const {

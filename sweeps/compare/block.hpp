@@ -32,10 +32,10 @@ class Block {
  public:
   Block(const ComparedFile& file, GridBox box);
 
-  [[nodiscard]] const std::vector<double>& operator[](Field field);
-  [[nodiscard]] Point point(Field field, std::size_t index);
-  [[nodiscard]] Behaviour behaviour(Field field, std::size_t index);
-  [[nodiscard]] Attractor attractor(Field field, std::size_t index, std::size_t cell);
+  [[nodiscard]] const std::vector<double>& operator[](ResultField field);
+  [[nodiscard]] Point point(ResultField field, std::size_t index);
+  [[nodiscard]] Behaviour behaviour(ResultField field, std::size_t index);
+  [[nodiscard]] Attractor attractor(ResultField field, std::size_t index, std::size_t cell);
   [[nodiscard]] OrbitLabel label(std::size_t orbit, std::size_t cell);
 
   [[nodiscard]] std::size_t slots() const { return file_.equilibria.size(); }
@@ -43,7 +43,7 @@ class Block {
   [[nodiscard]] Attractor equilibrium(std::size_t cell, std::size_t slot);
 
  private:
-  [[nodiscard]] std::size_t code(Field field, std::size_t index, std::size_t codes);
+  [[nodiscard]] std::size_t code(ResultField field, std::size_t index, std::size_t codes);
 
   const ComparedFile& file_;
   GridBox box_;

@@ -21,7 +21,7 @@ inline constexpr std::size_t everywhere = std::numeric_limits<std::size_t>::max(
 enum class Mark : std::uint8_t { same, excused, number, label };
 
 struct Change {
-  Field field;
+  ResultField field;
   Mark mark;
   std::string was;
   std::string now;
@@ -60,7 +60,7 @@ class Changes {
   [[nodiscard]] bool same() const { return groups.empty(); }
   [[nodiscard]] SchemeChanges total() const;
 
-  std::map<std::tuple<std::size_t, Field, std::string, std::string>, ChangeGroup> groups;
+  std::map<std::tuple<std::size_t, ResultField, std::string, std::string>, ChangeGroup> groups;
   std::vector<SchemeChanges> schemes;
   ChangeMap map;
 

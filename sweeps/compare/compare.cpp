@@ -55,8 +55,8 @@ std::string starts_difference(const ComparedFile& old_file, const ComparedFile& 
     Block old_block(old_file, box);
     Block new_block(new_file, box);
     for (std::size_t i = 0; i < box.count.back(); ++i) {
-      const Point was = old_block.point(Field::start_state, i);
-      const Point now = new_block.point(Field::start_state, i);
+      const Point was = old_block.point(ResultField::start_state, i);
+      const Point now = new_block.point(ResultField::start_state, i);
       if (Tolerance(grid_tolerance).same(was, now)) continue;
       return fmt::format("start {} is ({}), not ({})", first + i, fmt::join(now, ", "),
                          fmt::join(was, ", "));

@@ -185,7 +185,7 @@ GridBox ComparedFile::extent_of(const FieldFormat& format, const GridBox& box) c
   return extent;
 }
 
-std::vector<double> ComparedFile::read(Field field, const GridBox& box) const {
+std::vector<double> ComparedFile::read(ResultField field, const GridBox& box) const {
   const GridBox extent = extent_of(format_of(field), box);
   const std::vector<hsize_t> origin(extent.origin.begin(), extent.origin.end());
   const std::vector<hsize_t> count(extent.count.begin(), extent.count.end());

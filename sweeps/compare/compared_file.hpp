@@ -31,7 +31,7 @@ class ComparedFile {
   explicit ComparedFile(std::string file_path);
 
   // Row by row, with all of the equilibria and variables where the field has those axes.
-  [[nodiscard]] std::vector<double> read(Field field, const GridBox& box) const;
+  [[nodiscard]] std::vector<double> read(ResultField field, const GridBox& box) const;
   [[noreturn]] void refuse(const std::string& problem) const;
 
   std::string path;

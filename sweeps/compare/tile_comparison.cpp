@@ -24,31 +24,31 @@ GridBox box_of(const SweepShape& shape, const Tile& tile) {
   return box;
 }
 
-Change change_of(Field field, double was, double now) {
+Change change_of(ResultField field, double was, double now) {
   return {field, Mark::number, fmt::format("{:.10g}", was), fmt::format("{:.10g}", now)};
 }
 
-Change change_of(Field field, Point was, Point now) {
+Change change_of(ResultField field, Point was, Point now) {
   return {field, Mark::number, fmt::format("({:.10g})", fmt::join(was, ", ")),
           fmt::format("({:.10g})", fmt::join(now, ", "))};
 }
 
-Change change_of(Field field, std::string_view was, std::string_view now) {
+Change change_of(ResultField field, std::string_view was, std::string_view now) {
   return {field, Mark::label, std::string(was.empty() ? "none" : was),
           std::string(now.empty() ? "none" : now)};
 }
 
 Change change_of(const OrbitLabel& was, const OrbitLabel& now) {
   if (was.behaviour != now.behaviour) {
-    return change_of(Field::behaviour, name_of(was.behaviour), name_of(now.behaviour));
+    return change_of(ResultField::behaviour, name_of(was.behaviour), name_of(now.behaviour));
   }
   if (was.verdict != now.verdict) {
-    return change_of(Field::verdict, name_of(was.verdict), name_of(now.verdict));
+    return change_of(ResultField::verdict, name_of(was.verdict), name_of(now.verdict));
   }
   if (was.period != now.period) {
-    return change_of(Field::period, fmt::to_string(was.period), fmt::to_string(now.period));
+    return change_of(ResultField::period, fmt::to_string(was.period), fmt::to_string(now.period));
   }
-  return change_of(Field::attractor, was.attractor.name, now.attractor.name);
+  return change_of(ResultField::attractor, was.attractor.name, now.attractor.name);
 }
 
 bool ends_at_a_point(Behaviour behaviour) {
@@ -111,10 +111,10 @@ void TileComparison::compare_orbit(const Index& at) {
 std::optional<Change> TileComparison::changed_limit(const Index& at, std::size_t orbit,
                                                     const OrbitLabel& label) {
   if (ends_at_a_point(label.behaviour)) {
-    const Point was = was_.point(Field::final_state, orbit);
-    const Point now = now_.point(Field::final_state, orbit);
-    if (!tolerance_.same(was, now, was_.point(Field::start_state, at.start))) {
-      return change_of(Field::final_state, was, now);
+    const Point was = was_.point(ResultField::final_state, orbit);
+    const Point now = now_.point(ResultField::final_state, orbit);
+    if (!tolerance_.same(was, now, was_.point(ResultField::start_state, at.start))) {
+      return change_of(ResultField::final_state, was, now);
     }
   } else if (label.behaviour != Behaviour::periodic) {
     return std::nullopt;
@@ -123,32 +123,32 @@ std::optional<Change> TileComparison::changed_limit(const Index& at, std::size_t
   const std::vector<GridAxis>& axes = pass_.old_file.axes;
   const double h = axes[axes.size() - 2].values[tile_.steps.first + at.step];
   const double time = h * std::max(label.period, 1.0);
-  const double was = was_[Field::lyapunov][orbit];
-  const double now = now_[Field::lyapunov][orbit];
+  const double was = was_[ResultField::lyapunov][orbit];
+  const double now = now_[ResultField::lyapunov][orbit];
   if (tolerance_.same(std::exp(was * time), std::exp(now * time), 1)) return std::nullopt;
-  return change_of(Field::lyapunov, was, now);
+  return change_of(ResultField::lyapunov, was, now);
 }
 
 void TileComparison::compare_reference(std::size_t cell, std::size_t start) {
   const Index at{everywhere, cell, everywhere, start};
   const std::size_t i = cell * tile_.starts.count + start;
-  const Behaviour was = was_.behaviour(Field::reference_behaviour, i);
-  const Behaviour now = now_.behaviour(Field::reference_behaviour, i);
-  const Attractor old_end = was_.attractor(Field::reference_attractor, i, cell);
-  const Attractor new_end = now_.attractor(Field::reference_attractor, i, cell);
-  const double old_period = was_[Field::reference_period][i];
-  const double new_period = now_[Field::reference_period][i];
-  const Point old_state = was_.point(Field::reference_final_state, i);
-  const Point new_state = now_.point(Field::reference_final_state, i);
+  const Behaviour was = was_.behaviour(ResultField::reference_behaviour, i);
+  const Behaviour now = now_.behaviour(ResultField::reference_behaviour, i);
+  const Attractor old_end = was_.attractor(ResultField::reference_attractor, i, cell);
+  const Attractor new_end = now_.attractor(ResultField::reference_attractor, i, cell);
+  const double old_period = was_[ResultField::reference_period][i];
+  const double new_period = now_[ResultField::reference_period][i];
+  const Point old_state = was_.point(ResultField::reference_final_state, i);
+  const Point new_state = now_.point(ResultField::reference_final_state, i);
   if (was != now) {
-    note(at, change_of(Field::reference_behaviour, name_of(was), name_of(now)));
+    note(at, change_of(ResultField::reference_behaviour, name_of(was), name_of(now)));
   } else if (!tolerance_.same(old_end, new_end)) {
-    note(at, change_of(Field::reference_attractor, old_end.name, new_end.name));
+    note(at, change_of(ResultField::reference_attractor, old_end.name, new_end.name));
   } else if (!tolerance_.same(old_period, new_period)) {
-    note(at, change_of(Field::reference_period, old_period, new_period));
+    note(at, change_of(ResultField::reference_period, old_period, new_period));
   } else if (ends_at_a_point(was) &&
-             !tolerance_.same(old_state, new_state, was_.point(Field::start_state, start))) {
-    note(at, change_of(Field::reference_final_state, old_state, new_state));
+             !tolerance_.same(old_state, new_state, was_.point(ResultField::start_state, start))) {
+    note(at, change_of(ResultField::reference_final_state, old_state, new_state));
   }
 }
 
@@ -178,24 +178,24 @@ void TileComparison::compare_equilibria(std::size_t cell) {
     if (!is_present(was)) continue;
     const auto found = partner(cell, slot, taken);
     if (!found) {
-      note_once(change_of(Field::equilibrium_state, was.name, ""));
+      note_once(change_of(ResultField::equilibrium_state, was.name, ""));
       continue;
     }
     taken[*found] = true;
     const Point state = now_.equilibrium(cell, *found).state;
-    const double old_rate = was_[Field::growth_rate][cell * was_.slots() + slot];
-    const double new_rate = now_[Field::growth_rate][cell * now_.slots() + *found];
+    const double old_rate = was_[ResultField::growth_rate][cell * was_.slots() + slot];
+    const double new_rate = now_[ResultField::growth_rate][cell * now_.slots() + *found];
     if (!tolerance_.same(was.state, state)) {
-      note_once(change_of(Field::equilibrium_state, was.state, state));
+      note_once(change_of(ResultField::equilibrium_state, was.state, state));
     } else if (!tolerance_.same(old_rate, new_rate, negligible_rate)) {
-      note_once(change_of(Field::growth_rate, old_rate, new_rate));
+      note_once(change_of(ResultField::growth_rate, old_rate, new_rate));
     }
     compare_spectra(cell, slot, *found);
   }
   for (std::size_t slot = 0; slot < now_.slots(); ++slot) {
     const Attractor now = now_.equilibrium(cell, slot);
     if (taken[slot] || !is_present(now)) continue;
-    note_once(change_of(Field::equilibrium_state, "", now.name));
+    note_once(change_of(ResultField::equilibrium_state, "", now.name));
   }
 }
 
@@ -203,29 +203,29 @@ void TileComparison::compare_spectra(std::size_t cell, std::size_t old_slot, std
   for (std::size_t scheme = 0; scheme < pass_.old_file.schemes.size(); ++scheme) {
     for (std::size_t step = 0; step < tile_.steps.count; ++step) {
       const std::size_t i = (scheme * tile_.cells.count + cell) * tile_.steps.count + step;
-      const double was = was_[Field::spectral_radius][i * was_.slots() + old_slot];
-      const double now = now_[Field::spectral_radius][i * now_.slots() + new_slot];
+      const double was = was_[ResultField::spectral_radius][i * was_.slots() + old_slot];
+      const double now = now_[ResultField::spectral_radius][i * now_.slots() + new_slot];
       if (tolerance_.same(was, now, 1)) continue;
-      note({scheme, cell, step, everywhere}, change_of(Field::spectral_radius, was, now));
+      note({scheme, cell, step, everywhere}, change_of(ResultField::spectral_radius, was, now));
     }
   }
 }
 
 void TileComparison::compare_prediction(std::size_t cell) {
-  const Attractor was = was_.attractor(Field::predicted_attractor, cell, cell);
-  const Attractor now = now_.attractor(Field::predicted_attractor, cell, cell);
+  const Attractor was = was_.attractor(ResultField::predicted_attractor, cell, cell);
+  const Attractor now = now_.attractor(ResultField::predicted_attractor, cell, cell);
   if (tolerance_.same(was, now)) return;
   note({everywhere, cell, everywhere, everywhere},
-       change_of(Field::predicted_attractor, was.name, now.name));
+       change_of(ResultField::predicted_attractor, was.name, now.name));
 }
 
 void TileComparison::compare_safe_steps(std::size_t cell) {
   for (std::size_t scheme = 0; scheme < pass_.old_file.schemes.size(); ++scheme) {
     const std::size_t row = scheme * tile_.cells.count + cell;
-    const double was = was_[Field::safe_step][row];
-    const double now = now_[Field::safe_step][row];
+    const double was = was_[ResultField::safe_step][row];
+    const double now = now_[ResultField::safe_step][row];
     if (pass_.has_excused[row] || tolerance_.same(was, now)) continue;
-    note({scheme, cell, everywhere, everywhere}, change_of(Field::safe_step, was, now));
+    note({scheme, cell, everywhere, everywhere}, change_of(ResultField::safe_step, was, now));
   }
 }
 

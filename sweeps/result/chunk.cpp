@@ -21,7 +21,7 @@ void shuffle_bytes(std::span<const std::byte> bytes, std::size_t width, std::spa
 
 }  // namespace
 
-hdf5::Sizes field_sizes(Field field, const SweepShape& shape, std::size_t equilibria) {
+hdf5::Sizes field_sizes(ResultField field, const SweepShape& shape, std::size_t equilibria) {
   const FieldFormat& format = format_of(field);
   hdf5::Sizes sizes;
   if (format.has(along::scheme)) sizes.push_back(shape.schemes);
@@ -42,7 +42,7 @@ ChunkEncoder::ChunkEncoder(SweepShape chunk)
   if (!compressor_) throw std::bad_alloc();
 }
 
-std::vector<std::byte> ChunkEncoder::filter(Field field, std::span<const std::byte> bytes) {
+std::vector<std::byte> ChunkEncoder::filter(ResultField field, std::span<const std::byte> bytes) {
   const FieldFormat& format = format_of(field);
   const hdf5::Sizes sizes = field_sizes(field, chunk_, 1);
   std::size_t expected = hdf5::size_of(format.type);

@@ -24,13 +24,14 @@ struct ChunkOrigin {
 };
 
 struct Chunk {
-  Field field = Field::behaviour;
+  ResultField field = ResultField::behaviour;
   ChunkOrigin origin;
   std::vector<std::byte> bytes;
 };
 
 // A field's dimensions, for a sweep or a chunk of this shape.
-[[nodiscard]] hdf5::Sizes field_sizes(Field field, const SweepShape& shape, std::size_t equilibria);
+[[nodiscard]] hdf5::Sizes field_sizes(ResultField field, const SweepShape& shape,
+                                      std::size_t equilibria);
 
 // For one thread at a time.
 class ChunkEncoder {
@@ -39,12 +40,13 @@ class ChunkEncoder {
 
   // `values` fill a whole chunk, also at the grid's edge, where the surplus is never read.
   template <typename T>
-  [[nodiscard]] Chunk encode(Field field, const ChunkOrigin& origin, const std::vector<T>& values) {
+  [[nodiscard]] Chunk encode(ResultField field, const ChunkOrigin& origin,
+                             const std::vector<T>& values) {
     return {field, origin, filter(field, std::as_bytes(std::span(values)))};
   }
 
  private:
-  std::vector<std::byte> filter(Field field, std::span<const std::byte> bytes);
+  std::vector<std::byte> filter(ResultField field, std::span<const std::byte> bytes);
 
   SweepShape chunk_;
   std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor_;

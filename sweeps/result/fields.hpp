@@ -24,7 +24,7 @@ inline constexpr unsigned claim = 64;
 inline constexpr unsigned orbit = scheme | cell | h | start;
 }  // namespace along
 
-enum class Field : std::uint8_t {
+enum class ResultField : std::uint8_t {
   behaviour,
   verdict,
   attractor,
@@ -59,7 +59,7 @@ struct FieldFormat {
   }
 };
 
-// In the order of Field.
+// In the order of ResultField.
 inline constexpr auto field_formats = std::to_array<FieldFormat>({
     {"behaviour", hdf5::Type::uint8, along::orbit, "what the orbit does"},
     {"verdict", hdf5::Type::uint8, along::orbit, "the orbit beside its reference"},
@@ -93,7 +93,7 @@ inline constexpr auto field_formats = std::to_array<FieldFormat>({
      "positive where the hypothesis of an attracts claim is true"},
 });
 
-[[nodiscard]] constexpr const FieldFormat& format_of(Field field) {
+[[nodiscard]] constexpr const FieldFormat& format_of(ResultField field) {
   return field_formats.at(static_cast<std::size_t>(field));
 }
 

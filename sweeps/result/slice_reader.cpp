@@ -107,7 +107,7 @@ std::vector<std::string> SliceReader::labels(const std::string& axis) const {
   return labels;
 }
 
-SliceValues SliceReader::read(Field field, const SliceBox& box) const {
+SliceValues SliceReader::read(ResultField field, const SliceBox& box) const {
   const FieldFormat& format = format_of(field);
   SliceValues slice{.strides = std::vector<std::size_t>(box.size())};
   std::vector<hsize_t> first;

@@ -42,7 +42,7 @@ class SliceReader {
   [[nodiscard]] std::vector<std::string> labels(const std::string& axis) const;
 
   // For a field that has neither the axis `equilibrium` nor `claim`.
-  [[nodiscard]] SliceValues read(Field field, const SliceBox& box) const;
+  [[nodiscard]] SliceValues read(ResultField field, const SliceBox& box) const;
 
   [[noreturn]] void refuse_as_damaged() const;
 

@@ -88,10 +88,10 @@ ResultWriter::ResultWriter(const std::filesystem::path& path, const ResultHeader
   hdf5::set_attribute(file_, "domain", header.domain);
   hdf5::set_attribute(file_, "study", header.study);
 
-  for (std::size_t i = 0; i < field_formats.size(); ++i) create_field(static_cast<Field>(i));
-  describe_codes(dataset(Field::behaviour), behaviour_names);
-  describe_codes(dataset(Field::reference_behaviour), behaviour_names);
-  describe_codes(dataset(Field::verdict), verdict_names);
+  for (std::size_t i = 0; i < field_formats.size(); ++i) create_field(static_cast<ResultField>(i));
+  describe_codes(dataset(ResultField::behaviour), behaviour_names);
+  describe_codes(dataset(ResultField::reference_behaviour), behaviour_names);
+  describe_codes(dataset(ResultField::verdict), verdict_names);
   write_axes(header);
 }
 
@@ -135,13 +135,13 @@ void ResultWriter::write_axes(const ResultHeader& header) {
   }
   attach_axis(along::h, write_scale(file_, "h", header.steps));
   // There can be too many starts to hold at once, so the tiles fill this axis in.
-  hdf5::make_scale(dataset(Field::start), "start");
-  attach_axis(along::start, dataset(Field::start));
+  hdf5::make_scale(dataset(ResultField::start), "start");
+  attach_axis(along::start, dataset(ResultField::start));
   attach_axis(along::variable, write_scale(file_, "variable", header.variables));
   if (!header.claims.empty()) attach_axis(along::claim, write_scale(file_, "claim", header.claims));
 }
 
-void ResultWriter::create_field(Field field) {
+void ResultWriter::create_field(ResultField field) {
   const FieldFormat& format = format_of(field);
   if (format.has(along::claim) && tiling_.whole().claims == 0) return;
   const std::string name(format.name);
@@ -163,7 +163,7 @@ void ResultWriter::grow_equilibria(std::size_t count) {
   equilibria_ = count;
   for (std::size_t i = 0; i < datasets_.size(); ++i) {
     if (!field_formats.at(i).has(along::equilibrium)) continue;
-    hdf5::extend(datasets_[i], field_sizes(static_cast<Field>(i), tiling_.whole(), count));
+    hdf5::extend(datasets_[i], field_sizes(static_cast<ResultField>(i), tiling_.whole(), count));
   }
 }
 
@@ -178,7 +178,7 @@ void ResultWriter::attach_axis(unsigned dimension, const hdf5::Handle& scale,
   }
 }
 
-const hdf5::Handle& ResultWriter::dataset(Field field) const {
+const hdf5::Handle& ResultWriter::dataset(ResultField field) const {
   return datasets_[static_cast<std::size_t>(field)];
 }
 

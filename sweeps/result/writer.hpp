@@ -48,14 +48,14 @@ class ResultWriter {
 
  private:
   void write_axes(const ResultHeader& header);
-  void create_field(Field field);
+  void create_field(ResultField field);
   void grow_equilibria(std::size_t count);
   void attach_axis(unsigned dimension, const hdf5::Handle& scale, std::size_t cell_axis = 0);
-  [[nodiscard]] const hdf5::Handle& dataset(Field field) const;
+  [[nodiscard]] const hdf5::Handle& dataset(ResultField field) const;
 
   Tiling tiling_;
   hdf5::Handle file_;
-  std::vector<hdf5::Handle> datasets_;  // In the order of Field.
+  std::vector<hdf5::Handle> datasets_;  // In the order of ResultField.
   std::size_t equilibria_ = 1;
 };
 

@@ -64,7 +64,7 @@ void TileCollector::write_safe_steps(IndexRange cells,
       summary.greatest_safe_step = std::max(summary.greatest_safe_step, safe);
     }
   }
-  writer_.write(encoder_.encode(Field::safe_step, {.cell = cells.first}, safe_steps));
+  writer_.write(encoder_.encode(ResultField::safe_step, {.cell = cells.first}, safe_steps));
 }
 
 }  // namespace dyncheck

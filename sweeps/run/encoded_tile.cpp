@@ -68,7 +68,7 @@ class TileChunks {
   };
 
   template <typename T>
-  [[nodiscard]] std::vector<T> blank(Field field) const {
+  [[nodiscard]] std::vector<T> blank(ResultField field) const {
     const hdf5::Sizes sizes = field_sizes(field, chunk_, 1);
     return std::vector<T>(
         std::accumulate(sizes.begin(), sizes.end(), std::size_t{1}, std::multiplies{}),
@@ -76,7 +76,7 @@ class TileChunks {
   }
 
   template <typename T>
-  void add(Field field, const std::vector<T>& values, std::size_t equilibrium = 0) {
+  void add(ResultField field, const std::vector<T>& values, std::size_t equilibrium = 0) {
     const ChunkOrigin origin{tile_.cells.first, tile_.steps.first, tile_.starts.first, equilibrium};
     chunks_.push_back(encoder_.encode(field, origin, values));
   }
@@ -86,13 +86,13 @@ class TileChunks {
   }
 
   void add_orbits() {
-    auto behaviours = blank<std::uint8_t>(Field::behaviour);
-    auto verdicts = blank<std::uint8_t>(Field::verdict);
-    auto attractors = blank<std::int32_t>(Field::attractor);
-    auto periods = blank<std::int32_t>(Field::period);
-    auto exponents = blank<double>(Field::lyapunov);
-    auto steps = blank<std::int64_t>(Field::steps);
-    auto states = blank<double>(Field::final_state);
+    auto behaviours = blank<std::uint8_t>(ResultField::behaviour);
+    auto verdicts = blank<std::uint8_t>(ResultField::verdict);
+    auto attractors = blank<std::int32_t>(ResultField::attractor);
+    auto periods = blank<std::int32_t>(ResultField::period);
+    auto exponents = blank<double>(ResultField::lyapunov);
+    auto steps = blank<std::int64_t>(ResultField::steps);
+    auto states = blank<double>(ResultField::final_state);
     for_each_orbit(solved_, chunk_, [&](const Outcome& outcome, const TileOrbit& orbit) {
       behaviours[orbit.position] = static_cast<std::uint8_t>(outcome.behaviour);
       verdicts[orbit.position] = static_cast<std::uint8_t>(outcome.verdict);
@@ -102,20 +102,20 @@ class TileChunks {
       steps[orbit.position] = outcome.steps;
       store_state(outcome.final_state, orbit.position, states);
     });
-    add(Field::behaviour, behaviours);
-    add(Field::verdict, verdicts);
-    add(Field::attractor, attractors);
-    add(Field::period, periods);
-    add(Field::lyapunov, exponents);
-    add(Field::steps, steps);
-    add(Field::final_state, states);
+    add(ResultField::behaviour, behaviours);
+    add(ResultField::verdict, verdicts);
+    add(ResultField::attractor, attractors);
+    add(ResultField::period, periods);
+    add(ResultField::lyapunov, exponents);
+    add(ResultField::steps, steps);
+    add(ResultField::final_state, states);
   }
 
   void add_references() {
-    auto behaviours = blank<std::uint8_t>(Field::reference_behaviour);
-    auto attractors = blank<std::int32_t>(Field::reference_attractor);
-    auto periods = blank<double>(Field::reference_period);
-    auto states = blank<double>(Field::reference_final_state);
+    auto behaviours = blank<std::uint8_t>(ResultField::reference_behaviour);
+    auto attractors = blank<std::int32_t>(ResultField::reference_attractor);
+    auto periods = blank<double>(ResultField::reference_period);
+    auto states = blank<double>(ResultField::reference_final_state);
     for (std::size_t cell = 0; cell < tile_.cells.count; ++cell) {
       std::size_t position = cell * chunk_.starts;
       for (const Reference& reference : solved_.settings[cell].references) {
@@ -125,22 +125,22 @@ class TileChunks {
         store_state(reference.final_state, position++, states);
       }
     }
-    add(Field::reference_behaviour, behaviours);
-    add(Field::reference_attractor, attractors);
-    add(Field::reference_period, periods);
-    add(Field::reference_final_state, states);
+    add(ResultField::reference_behaviour, behaviours);
+    add(ResultField::reference_attractor, attractors);
+    add(ResultField::reference_period, periods);
+    add(ResultField::reference_final_state, states);
   }
 
   void add_starts() {
-    auto indices = blank<std::int64_t>(Field::start);
+    auto indices = blank<std::int64_t>(ResultField::start);
     std::iota(indices.begin(), indices.end(), static_cast<std::int64_t>(tile_.starts.first));
-    auto states = blank<double>(Field::start_state);
+    auto states = blank<double>(ResultField::start_state);
     std::size_t position = 0;
     for (const State& start : solved_.settings.front().starts) {
       store_state(start, position++, states);
     }
-    add(Field::start, indices);
-    add(Field::start_state, states);
+    add(ResultField::start, indices);
+    add(ResultField::start_state, states);
   }
 
   // An index that no cell of the tile uses gets no chunk, and reads as NaN.
@@ -160,19 +160,19 @@ class TileChunks {
   }
 
   void add_points(std::size_t index, const std::vector<Occupant>& members) {
-    auto states = blank<double>(Field::equilibrium_state);
-    auto rates = blank<double>(Field::growth_rate);
+    auto states = blank<double>(ResultField::equilibrium_state);
+    auto rates = blank<double>(ResultField::growth_rate);
     for (const Occupant& member : members) {
       const Equilibrium& point = solved_.settings[member.cell].equilibria.points[member.point];
       store_state(point.state, member.cell, states);
       rates[member.cell] = point.growth_rate;
     }
-    add(Field::equilibrium_state, states, index);
-    add(Field::growth_rate, rates, index);
+    add(ResultField::equilibrium_state, states, index);
+    add(ResultField::growth_rate, rates, index);
   }
 
   void add_radii(std::size_t index, const std::vector<Occupant>& members) {
-    auto radii = blank<double>(Field::spectral_radius);
+    auto radii = blank<double>(ResultField::spectral_radius);
     const std::size_t chunk_cells = chunk_.cells();
     for (std::size_t scheme = 0; scheme < chunk_.schemes; ++scheme) {
       const std::vector<double>& source = solved_.results[scheme].spectral_radii;
@@ -183,25 +183,25 @@ class TileChunks {
         }
       }
     }
-    add(Field::spectral_radius, radii, index);
+    add(ResultField::spectral_radius, radii, index);
   }
 
   void add_predictions() {
-    auto predictions = blank<std::int32_t>(Field::predicted_attractor);
+    auto predictions = blank<std::int32_t>(ResultField::predicted_attractor);
     for (std::size_t cell = 0; cell < tile_.cells.count; ++cell) {
       predictions[cell] = place(cell, solved_.predictions[cell].equilibrium);
     }
-    add(Field::predicted_attractor, predictions);
+    add(ResultField::predicted_attractor, predictions);
     if (chunk_.claims > 0) add_margins();
   }
 
   void add_margins() {
-    auto margins = blank<double>(Field::claim_margin);
+    auto margins = blank<double>(ResultField::claim_margin);
     auto next = margins.begin();
     for (const Prediction& prediction : solved_.predictions) {
       next = std::ranges::copy(prediction.margins, next).out;
     }
-    add(Field::claim_margin, margins);
+    add(ResultField::claim_margin, margins);
   }
 
   const SolvedTile& solved_;
