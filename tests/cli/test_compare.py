@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 import pytest
-from conftest import Dyncheck
+from program import Dyncheck
 
 # Euler's method keeps K while r*h < 2, has a 2-cycle up to sqrt(6), and is chaotic at 2.7 and 2.9.
 STUDY = """
