@@ -36,6 +36,7 @@ done
 
 compile examples/find_package found -DCMAKE_PREFIX_PATH="$work/installed"
 found/count_verdicts starter.toml found.h5
-compile examples/fetch_content fetched -DDYNCHECK_URL="$url" -DDYNCHECK_TAG="$commit"
+compile examples/fetch_content fetched -DDYNCHECK_URL="$url" -DDYNCHECK_TAG="$commit" \
+  -DCMAKE_UNITY_BUILD=ON
 fetched/safe_step | grep -Fx 'safe step: 1.5'
 echo "The installed program, the package and both examples work."
