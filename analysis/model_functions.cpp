@@ -35,7 +35,7 @@ bool name_condition_holds(const Condition& condition, const double*& sides) {
 }  // namespace
 
 ModelFunctions::ModelFunctions(const Model& model, const std::vector<EquilibriumName>& names)
-    : size_(model.size()), is_map_(model.is_map) {
+    : size_(model.size()) {
   Graph& graph = *model.graph;
   const Exprs state = graph.symbols(Role::state, size_);
   const Exprs parameters = graph.symbols(Role::parameter, model.parameters.size());
@@ -44,7 +44,7 @@ ModelFunctions::ModelFunctions(const Model& model, const std::vector<Equilibrium
   Exprs rates = model.rhs;
   Exprs reduced;
   for (std::size_t i = 0; i < size_; ++i) {
-    if (is_map_) rates[i] = rates[i] - state[i];
+    if (model.is_map) rates[i] = rates[i] - state[i];
     const auto quotient = vanishes_at(rates[i], state[i], zero)
                               ? divided_difference(rates[i], state[i], zero)
                               : std::nullopt;
@@ -62,13 +62,6 @@ ModelFunctions::ModelFunctions(const Model& model, const std::vector<Equilibrium
   Exprs sides;
   for (const EquilibriumName& name : names) collect_sides(name.condition, sides);
   name_sides_ = Program(concatenate({state, parameters}), sides);
-}
-
-void ModelFunctions::warm_up() const {
-  std::vector<double> zeros(std::max(size_ * (size_ + 2), constants_.outputs().size()));
-  std::vector<double> results(zeros.size());
-  reduced_(zeros.data(), zeros.data(), results.data());
-  linearised_(zeros.data(), zeros.data(), results.data());
 }
 
 Field::Field(const Problem& problem, Values parameters)

@@ -19,13 +19,10 @@ class ModelFunctions {
  public:
   ModelFunctions(const Model& model, const std::vector<EquilibriumName>& names);
 
-  void warm_up() const;
-
  private:
   friend class Field;
 
   std::size_t size_;
-  bool is_map_;
   VariableSet factored_;
   Program constants_;
   Program written_;

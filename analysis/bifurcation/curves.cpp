@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "analysis/bifurcation/curve_equations.hpp"
+#include "analysis/numerics/generic_direction.hpp"
 
 namespace dyncheck {
 namespace {
@@ -37,8 +38,7 @@ class CurveTracer {
   bool trace(const CurveNode& seed, double sense, std::vector<CurveNode>& nodes) {
     State point = equations_.point_of(seed);
     State direction(point.size());
-    for (std::size_t j = 0; j < point.size(); ++j)
-      direction[j] = sense * std::sin(1 + 2.4 * static_cast<double>(j));
+    for (std::size_t j = 0; j < point.size(); ++j) direction[j] = sense * generic_direction(j);
     const auto first = tangent(point, direction);
     if (!first) return false;
     direction = *first;

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "analysis/bifurcation/attractors.hpp"
+#include "analysis/numerics/generic_direction.hpp"
 #include "analysis/reference/integrator.hpp"
 #include "analysis/setting.hpp"
 
@@ -27,7 +28,7 @@ class FlowNeighbour {
   explicit FlowNeighbour(const State& state) {
     for (const double value : state) distance_ = std::max(distance_, 1e-7 * std::abs(value));
     for (std::size_t j = 0; j < state.size(); ++j) {
-      direction_.push_back(std::sin(1 + 2.4 * static_cast<double>(j)));
+      direction_.push_back(generic_direction(j));
     }
   }
 

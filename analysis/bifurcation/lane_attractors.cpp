@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "analysis/bifurcation/attractors.hpp"
+#include "analysis/numerics/generic_direction.hpp"
 #include "analysis/numerics/quasi_random.hpp"
 
 namespace dyncheck {
@@ -79,7 +80,7 @@ class DiagramLanes {
 
   void reset_tangent(int lane) {
     for (std::size_t j = 0; j < step_.size(); ++j) {
-      tangent(j, lane) = std::sin(1 + 2.4 * static_cast<double>(j));
+      tangent(j, lane) = generic_direction(j);
     }
   }
 

@@ -6,6 +6,8 @@
 #include <numbers>
 #include <utility>
 
+#include "analysis/numerics/generic_direction.hpp"
+
 namespace dyncheck {
 namespace {
 
@@ -208,8 +210,7 @@ bool RootFinder::is_isolated(const State& root) {
   if (matrix == nullptr || !solve(*matrix, State(n), scale).singular) return true;
 
   State direction = scale;
-  for (std::size_t j = 0; j < n; ++j)
-    direction[j] *= 1 + std::sin(1 + 2.4 * static_cast<double>(j)) / 2;
+  for (std::size_t j = 0; j < n; ++j) direction[j] *= 1 + generic_direction(j) / 2;
   direction = null_component(*matrix, direction, scale);
   const double length = scaled_distance(direction, State(n), scale);
   constexpr double stride = 0.02;

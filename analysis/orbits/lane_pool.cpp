@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "analysis/numerics/generic_direction.hpp"
 #include "analysis/orbits/cycles.hpp"
 #include "analysis/orbits/endings.hpp"
 #include "analysis/orbits/slow_drift.hpp"
@@ -98,7 +99,7 @@ void LanePool::load(int lane) {
     block_(at_.per_size + j, lane) = 1 / size;
     // A variable that is held on a face stays there, and so does its tangent.
     const bool held = orbit.start()[j] == 0 && orbit.state[j] == 0;
-    block_(step_at_.tangent + j, lane) = held ? 0 : first_tangent(j) * size;
+    block_(step_at_.tangent + j, lane) = held ? 0 : generic_direction(j) * size;
   }
   begin_window(lane);
 }

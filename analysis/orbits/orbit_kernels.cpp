@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "analysis/limits/system.hpp"
+#include "analysis/numerics/generic_direction.hpp"
 
 namespace dyncheck {
 namespace {
@@ -97,7 +98,7 @@ class WatchBuilder {
     for (std::size_t j = 0; j < n_; ++j) {
       assign(at_.step + n_ + j,
              if_less(abs(growth), number(345), symbols_[at_.step + n_ + j] * shrink,
-                     first_tangent(j) * (abs(state(j)) + 1e-100)));
+                     generic_direction(j) * (abs(state(j)) + 1e-100)));
     }
   }
 
@@ -126,9 +127,5 @@ OrbitKernels::OrbitKernels(Graph& graph, std::size_t n)
     : slots_(n),
       plain_(WatchBuilder(graph, slots_, n).build(false)),
       statistics_(WatchBuilder(graph, slots_, n).build(true)) {}
-
-double first_tangent(std::size_t variable) {
-  return std::sin(1 + 2.4 * static_cast<double>(variable));
-}
 
 }  // namespace dyncheck

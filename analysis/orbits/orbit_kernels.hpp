@@ -49,7 +49,4 @@ class OrbitKernels {
   LaneKernel statistics_;
 };
 
-// Any direction will do for a first tangent, as long as no symmetry of a model hides in it.
-[[nodiscard]] double first_tangent(std::size_t variable);
-
 }  // namespace dyncheck

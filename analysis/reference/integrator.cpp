@@ -4,6 +4,7 @@
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 #include <cmath>
 
+#include "analysis/numerics/generic_direction.hpp"
 #include "analysis/reference/stiff_stepper.hpp"
 
 template <>
@@ -15,8 +16,7 @@ namespace {
 // By power iteration, which is all that the choice of method needs.
 double rough_spectral_radius(const Matrix& matrix) {
   State vector(matrix.size());
-  for (std::size_t j = 0; j < vector.size(); ++j)
-    vector[j] = std::sin(1 + 2.4 * static_cast<double>(j));
+  for (std::size_t j = 0; j < vector.size(); ++j) vector[j] = generic_direction(j);
   constexpr int warm_up = 4;
   constexpr int counted = 6;
   double log_growth = 0;

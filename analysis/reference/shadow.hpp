@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analysis/numerics/generic_direction.hpp"
 #include "analysis/reference/integrator.hpp"
 
 namespace dyncheck {
@@ -13,7 +14,7 @@ class Shadow {
   Shadow(const Integrator& flow, const State& sizes) : unit_(sizes), offset_(sizes) {
     for (std::size_t j = 0; j < sizes.size(); ++j) {
       if (flow.is_logarithmic(j)) unit_[j] = 1;
-      offset_[j] = separation * unit_[j] * std::sin(1 + 2.4 * static_cast<double>(j));
+      offset_[j] = separation * unit_[j] * generic_direction(j);
     }
   }
 
