@@ -14,6 +14,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 include(cmake/embed.cmake)
+include(cmake/static_llvm.cmake)
 include(cmake/targets.cmake)
 
 find_package(Boost 1.74 REQUIRED)

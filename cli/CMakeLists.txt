@@ -6,7 +6,9 @@ add_executable(dyncheck ${sources})
 dyncheck_defaults(dyncheck)
 dyncheck_embed(dyncheck plot_package_files "${PROJECT_SOURCE_DIR}/scripts/dyncheck_plot"
   *.py *.html *.css *.js)
-set_target_properties(dyncheck PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+set_target_properties(dyncheck PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" STATIC_LLVM ON)
+target_link_options(dyncheck PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--as-needed,--gc-sections>)
 # Nothing here is hot, and the argument and JSON libraries compile much faster this way.
 target_compile_options(dyncheck PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(dyncheck PRIVATE DYNCHECK_VERSION="${PROJECT_VERSION}")

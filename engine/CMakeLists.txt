@@ -9,10 +9,15 @@ dyncheck_sources(sources "${CMAKE_CURRENT_SOURCE_DIR}")
 add_library(dyncheck_engine STATIC ${sources})
 dyncheck_defaults(dyncheck_engine)
 target_include_directories(dyncheck_engine SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+# A program that sets the property STATIC_LLVM starts sooner, and takes longer to link.
+dyncheck_static_llvm(archives)
+add_library(dyncheck_llvm_archives INTERFACE)
+target_link_libraries(dyncheck_llvm_archives INTERFACE ${archives})
+set(llvm $<IF:$<BOOL:$<TARGET_PROPERTY:STATIC_LLVM>>,dyncheck_llvm_archives,LLVM>)
 # cmake/dyncheck-config.cmake.in defines dyncheck::llvm.
 target_link_libraries(dyncheck_engine
   PUBLIC $<BUILD_INTERFACE:Boost::headers> fmt::fmt
-  PRIVATE $<BUILD_INTERFACE:LLVM> $<INSTALL_INTERFACE:dyncheck::llvm>
+  PRIVATE $<BUILD_INTERFACE:${llvm}> $<INSTALL_INTERFACE:dyncheck::llvm>
     ${SLEEF_LIBRARY} ${CMAKE_DL_LIBS})
 
 # The loops over lanes select between values, which GCC vectorises only if nothing may trap.

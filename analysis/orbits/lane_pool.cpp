@@ -23,7 +23,7 @@ double trapped_level(const Orbit& orbit, const KnownAttractor& known) {
 }
 
 const KnownAttractor* likeliest_attractor(const Orbit& orbit) {
-  const auto attractors = orbit.trial->attractors;
+  const auto& attractors = orbit.trial->attractors;
   for (const KnownAttractor& known : attractors) {
     if (known.equilibrium == orbit.reference().attractor) return &known;
   }
@@ -32,7 +32,7 @@ const KnownAttractor* likeliest_attractor(const Orbit& orbit) {
 
 }  // namespace
 
-LanePool::LanePool(const CompiledScheme& scheme, Stepper& stepper, std::vector<Orbit>* oscillating)
+LanePool::LanePool(const CompiledScheme& scheme, Stepper& stepper, std::deque<Orbit>* oscillating)
     : functions_(scheme.functions()),
       watch_(scheme.kernels().watch(oscillating == nullptr)),
       at_(scheme.kernels().slots()),
@@ -41,7 +41,7 @@ LanePool::LanePool(const CompiledScheme& scheme, Stepper& stepper, std::vector<O
       stepper_(stepper),
       oscillating_(oscillating),
       block_(at_.step + step_at_.total),
-      orbits_(lane_count),
+      orbits_(lane_count, Orbit{.state = State(n_), .size = State(n_)}),
       anchor_(n_),
       nearness_(n_) {
   for (std::size_t* slot :
@@ -58,25 +58,38 @@ void LanePool::write(std::size_t slot, int lane, Values values) {
   for (const double value : values) block_(slot++, lane) = value;
 }
 
-void LanePool::run(const std::function<bool(Orbit&)>& supply) {
-  int active = 0;
-  while (active < lane_count && supply(orbit_in(active))) load(active++);
-  while (active > 0) {
-    if (with_statistics()) {
-      functions_.advance_with_tangent(block_.data(at_.step), active, burst_steps);
+void LanePool::fill(const Supply& supply) {
+  while (active_ < lane_count && supply(orbit_in(active_))) load(active_++);
+  while (active_ == lane_count) run_burst(supply);
+}
+
+void LanePool::finish(const TrialResults& batch) {
+  const Supply nothing = [](Orbit& /*orbit*/) { return false; };
+  while (holds(batch)) {
+    for (const int before = active_; active_ == before;) run_burst(nothing);
+  }
+}
+
+bool LanePool::holds(const TrialResults& batch) const {
+  return std::any_of(occupants_.begin(), occupants_.begin() + active_,
+                     [&](const Orbit* orbit) { return orbit->trial->results == &batch; });
+}
+
+void LanePool::run_burst(const Supply& supply) {
+  if (with_statistics()) {
+    functions_.advance_with_tangent(block_.data(at_.step), active_, burst_steps);
+  } else {
+    functions_.advance(block_.data(at_.step), active_, burst_steps);
+  }
+  // From the top, so that a lane moved down into a gap has been attended to.
+  for (LaneMask flagged = watch_.run(block_.data(), active_); flagged != 0;) {
+    const int lane = lane_count - 1 - std::countl_zero(flagged);
+    flagged ^= LaneMask{1} << lane;
+    if (!attend(lane)) continue;
+    if (supply(orbit_in(lane))) {
+      load(lane);
     } else {
-      functions_.advance(block_.data(at_.step), active, burst_steps);
-    }
-    // From the top, so that a lane moved down into a gap has been attended to.
-    for (LaneMask flagged = watch_.run(block_.data(), active); flagged != 0;) {
-      const int lane = lane_count - 1 - std::countl_zero(flagged);
-      flagged ^= LaneMask{1} << lane;
-      if (!attend(lane)) continue;
-      if (supply(orbit_in(lane))) {
-        load(lane);
-      } else {
-        move_lane(--active, lane);
-      }
+      move_lane(--active_, lane);
     }
   }
 }
@@ -89,7 +102,7 @@ void LanePool::move_lane(int from, int to) {
 
 void LanePool::load(int lane) {
   const Orbit& orbit = orbit_in(lane);
-  write(step_at_.constants, lane, orbit.trial->constants);
+  write(step_at_.constants, lane, orbit.trial->constants());
   write_state(lane);
   block_(at_.steps, lane) = static_cast<double>(orbit.steps);
   block_(step_at_.lowest, lane) = block_(at_.previous_lowest, lane) = 0;
@@ -152,7 +165,7 @@ bool LanePool::attend(int lane) {
   orbit.note_sign(block_(step_at_.lowest, lane));
   if (attend_traps(lane)) return true;
   include_sizes(orbit.size, orbit.state);
-  stepper_.bind(orbit.trial->constants);
+  stepper_.bind(orbit.trial->constants());
   if (block_(at_.late_reach, lane) != 0 && attend_recurrence(lane)) return true;
   return block_(at_.steps, lane) >= block_(at_.deadline, lane) && attend_window_end(lane);
 }
@@ -167,7 +180,7 @@ bool LanePool::attend_escape(int lane) {
   read(at_.previous, lane, orbit.state);
   orbit.note_sign(block_(at_.previous_lowest, lane));
   orbit.steps -= burst_steps;
-  stepper_.bind(orbit.trial->constants);
+  stepper_.bind(orbit.trial->constants());
   conclude_breakdown(stepper_, orbit);
   return true;
 }

@@ -5,6 +5,7 @@
 // An orbit runs in windows that double in length. It starts in a plain pool; if it still
 // oscillates after a few windows, it moves to a pool that also carries a tangent and statistics.
 
+#include <deque>
 #include <functional>
 
 #include "analysis/orbits/orbit.hpp"
@@ -15,10 +16,16 @@ namespace dyncheck {
 class LanePool {
  public:
   // With `oscillating`, this is the plain pool, and hands such orbits over there.
-  LanePool(const CompiledScheme& scheme, Stepper& stepper, std::vector<Orbit>* oscillating);
+  LanePool(const CompiledScheme& scheme, Stepper& stepper, std::deque<Orbit>* oscillating);
 
-  // `supply` fills in the next orbit, or returns false.
-  void run(const std::function<bool(Orbit&)>& supply);
+  // Fills in the next orbit, or returns false.
+  using Supply = std::function<bool(Orbit&)>;
+
+  // Runs until `supply` has no orbit for a free lane. The others stay where they are.
+  void fill(const Supply& supply);
+  // Runs until no orbit of this batch is left.
+  void finish(const TrialResults& batch);
+  [[nodiscard]] bool holds(const TrialResults& batch) const;
 
  private:
   [[nodiscard]] bool with_statistics() const { return oscillating_ == nullptr; }
@@ -26,6 +33,7 @@ class LanePool {
   void read(std::size_t slot, int lane, State& values);
   void write(std::size_t slot, int lane, Values values);
 
+  void run_burst(const Supply& supply);
   void load(int lane);
   void write_state(int lane);
   void begin_window(int lane);
@@ -48,10 +56,11 @@ class LanePool {
   StepSlots step_at_;
   std::size_t n_;
   Stepper& stepper_;
-  std::vector<Orbit>* oscillating_;
+  std::deque<Orbit>* oscillating_;
   LaneBlock block_;
   std::vector<Orbit> orbits_;
   std::array<Orbit*, lane_count> occupants_{};
+  int active_ = 0;  // The lanes below this are busy.
   State anchor_;
   State nearness_;
 };

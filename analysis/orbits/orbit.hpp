@@ -1,28 +1,13 @@
 #pragma once
 
-// What is known of a trial, and of an orbit while it runs.
+// What is known of an orbit while it runs.
+
+#include <boost/smart_ptr/intrusive_ptr.hpp>
 
 #include "analysis/limits/limit.hpp"
-#include "analysis/orbits/orbits.hpp"
-#include "analysis/orbits/stepper.hpp"
+#include "analysis/orbits/prepared_trial.hpp"
 
 namespace dyncheck {
-
-struct KnownAttractor {
-  std::size_t equilibrium;
-  double lyapunov;
-  Trap trap;
-};
-
-struct PreparedTrial {
-  const Problem* problem;
-  const Trial* trial;
-  const Surroundings* around;
-  Values constants;
-  std::span<const KnownAttractor> attractors;
-  std::int64_t budget;   // Of steps.
-  std::int64_t ceiling;  // For an orbit that is plainly getting somewhere when the budget ends.
-};
 
 // Of an oscillating orbit, over one window.
 struct WindowStatistics {
@@ -35,7 +20,7 @@ struct WindowStatistics {
 };
 
 struct Orbit {
-  const PreparedTrial* trial = nullptr;
+  boost::intrusive_ptr<const PreparedTrial> trial;
   std::size_t start_index = 0;
   Outcome* outcome = nullptr;
 

@@ -9,7 +9,7 @@ Stepper::Stepper(const StepFunctions& functions)
 
 void Stepper::bind(Values constants) {
   period_ = 1;
-  if (constants.data() == constants_.data()) return;
+
   constants_ = constants;
   filled_lanes_ = 0;
 }

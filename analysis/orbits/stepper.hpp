@@ -11,6 +11,8 @@ class Stepper final : public System {
  public:
   explicit Stepper(const StepFunctions& functions);
 
+  [[nodiscard]] const StepFunctions& functions() const { return functions_; }
+
   // `constants` come from StepFunctions::prepare, and must outlive their use.
   void bind(Values constants);
   // Makes evaluate and linearise speak of this many steps.

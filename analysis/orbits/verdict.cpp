@@ -52,29 +52,20 @@ Verdict compare_cycles(const Orbit& orbit, const Extent& extent) {
   const auto centre = shared_centre(orbit, extent);
   if (!centre) return Verdict::wrong_attractor;
 
-  const Setting& setting = orbit.setting();
-  const auto launch = [&](const State& from) {
-    return follow_references(*orbit.trial->problem, setting.parameters, setting.equilibria,
-                             {&from, 1})
-        .front();
-  };
-  const auto is_reference_cycle = [&](const Reference& other) {
-    return other.behaviour == Behaviour::periodic &&
-           std::abs(other.period - reference.period) < 1e-4 * reference.period &&
-           other.extent.change_from(reference.extent, reference.peak) < 0.02;
-  };
-  const Reference launched = launch(orbit.state);
-  if (launched.behaviour == Behaviour::undecided) return Verdict::undecided;
-  if (is_reference_cycle(launched)) return Verdict::consistent;
+  CycleBasins& basins = *orbit.trial->basins;
+  const auto leads_there = basins.leads_to(reference, *centre, orbit.state);
+  if (!leads_there) return Verdict::undecided;
+  if (*leads_there) return Verdict::consistent;
 
   // Round a centre every orbit is closed, and none attracts: there, size is all there is to go by.
+  if (distortion >= 0.7) return Verdict::wrong_attractor;
   State inside = reference.final_state;
   for (std::size_t j = 0; j < inside.size(); ++j) inside[j] += 0.1 * ((*centre)[j] - inside[j]);
-  const Reference neighbour = launch(inside);
+  const Reference neighbour = basins.launch(inside);
   const bool among_closed_orbits =
-      neighbour.behaviour == Behaviour::periodic && !is_reference_cycle(neighbour) &&
+      neighbour.behaviour == Behaviour::periodic && !is_same_cycle(neighbour, reference) &&
       neighbour.extent.change_from(reference.extent, reference.peak) < 0.7;
-  return among_closed_orbits && distortion < 0.7 ? Verdict::consistent : Verdict::wrong_attractor;
+  return among_closed_orbits ? Verdict::consistent : Verdict::wrong_attractor;
 }
 
 Verdict judge(const Orbit& orbit, const Extent& extent) {

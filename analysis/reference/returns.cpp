@@ -32,9 +32,14 @@ void Returns::choose_section(const Integrator& flow, const Extent& stretch, cons
     const double width = std::abs(high[j] - low[j]) / sizes[j];
     if (!turned || !(width > widest)) continue;
     widest = width;
-    variable_ = j;
-    level_ = (stretch.low[j] + stretch.high[j]) / 2;
+    set_section(flow, j, (stretch.low[j] + stretch.high[j]) / 2);
   }
+}
+
+void Returns::set_section(const Integrator& flow, std::size_t variable, double level) {
+  variable_ = variable;
+  level_ = level;
+  const Integrator::Point& now = flow.now();
   turn_ = {now, Extent(now.coordinates), Extent(now.state), 0};
 }
 
@@ -46,7 +51,7 @@ bool Returns::observe(Integrator& flow) {
   turn_.coordinates.include(now.coordinates);
   turn_.states.include(now.state);
   turn_.turn_time += flow.last_step();
-  if (before.coordinates[j] >= level_ || now.coordinates[j] < level_) return false;
+  if (!(before.coordinates[j] < level_ && level_ <= now.coordinates[j])) return false;
 
   // Newton's method on the length of the step that ends on the section.
   double dt = flow.last_step() * (level_ - before.coordinates[j]) /

@@ -16,12 +16,22 @@ class Returns {
   // is being crossed.
   void choose_section(const Integrator& flow, const Extent& stretch, const State& first,
                       const State& sizes);
+  // `level` is a value of that variable's coordinate.
+  void set_section(const Integrator& flow, std::size_t variable, double level);
   void forget();
 
   // Call after each step. True if it crossed the section.
   bool observe(Integrator& flow);
 
   [[nodiscard]] long count() const { return count_; }
+
+  struct Crossing {
+    Integrator::Point point;
+    Extent coordinates;  // Of the turn that ended here.
+    Extent states;
+    double turn_time;
+  };
+  [[nodiscard]] const Crossing& last_crossing() const { return crossings_.back(); }
 
   struct Cycle {
     double period;
@@ -40,13 +50,6 @@ class Returns {
   [[nodiscard]] std::optional<Leap> leap() const;
 
  private:
-  struct Crossing {
-    Integrator::Point point;
-    Extent coordinates;  // Of the turn that ended here.
-    Extent states;
-    double turn_time;
-  };
-
   [[nodiscard]] double gap(const Integrator& flow, std::size_t lag, const Extent& coordinates,
                            const Extent& states, const State& sizes) const;
 

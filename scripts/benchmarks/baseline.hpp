@@ -43,13 +43,16 @@ inline void flush_subnormals() {
 #endif
 }
 
-inline double linear_axis(double from, double to, int count, int index) {
-  return from + (to - from) * index / (count - 1);
-}
+struct Axis {
+  double from;
+  double to;
+  int count;
 
-inline double log_axis(double from, double to, int count, int index) {
-  return from * std::pow(to / from, linear_axis(0, 1, count, index));
-}
+  [[nodiscard]] double linear(int index) const { return from + (to - from) * index / (count - 1); }
+  [[nodiscard]] double logarithmic(int index) const {
+    return from * std::pow(to / from, index / (count - 1.0));
+  }
+};
 
 template <std::size_t N>
 Point<N> moved(Point<N> point, double time, const Point<N>& velocity) {
@@ -72,12 +75,12 @@ Point<N> rk4(const auto& field, const Point<N>& point, double h) {
   return moved(point, h / 6, sum);
 }
 
-// Iterates for 100,000 units of time or 20,000 steps, whichever is longer, and looks at every
+// Iterates for `horizon` units of time or 20,000 steps, whichever is longer, and looks at every
 // sixteenth step for a speed below 1e-9 or a size above 1e12.
 template <std::size_t N>
-void run_orbit(const auto& step, Point<N> point, double h, Tally& tally) {
+void run_orbit(const auto& step, Point<N> point, double h, double horizon, Tally& tally) {
   constexpr int steps_between_looks = 16;
-  const double looks = std::max(2e4, std::round(1e5 / h)) / steps_between_looks;
+  const double looks = std::max(2e4, std::round(horizon / h)) / steps_between_looks;
   ++tally.orbits;
   for (int look = 0; look < looks; ++look) {
     Point<N> previous;
@@ -99,6 +102,27 @@ void run_orbit(const auto& step, Point<N> point, double h, Tally& tally) {
       return;
     }
   }
+}
+
+// Euler, RK4 and the model's own `nsfd`, over two parameters, the step and the starts.
+template <typename Model>
+void sweep(Axis first, Axis second, Axis steps, double horizon, const auto& starts) {
+  Tally tally;
+#pragma omp parallel for schedule(dynamic) reduction(+ : tally)
+  for (int cell = 0; cell < first.count * second.count; ++cell) {
+    flush_subnormals();
+    const Model model{first.linear(cell / second.count), second.linear(cell % second.count)};
+    for (int index = 0; index < steps.count; ++index) {
+      const double h = steps.logarithmic(index);
+      const auto run_starts = [&](const auto& step) {
+        for (const auto& start : starts) run_orbit(step, start, h, horizon, tally);
+      };
+      run_starts([=](const auto& now) { return euler(model, now, h); });
+      run_starts([=](const auto& now) { return rk4(model, now, h); });
+      run_starts([=](const auto& now) { return model.nsfd(now, h); });
+    }
+  }
+  print(tally);
 }
 
 }  // namespace baseline

@@ -27,31 +27,9 @@ struct Recruitment {
   }
 };
 
-void run_cell(const Recruitment& model, baseline::Tally& tally) {
-  constexpr int step_sizes = 32;
-  constexpr std::array<Populations, 4> starts{{{1, 1}, {40, 0.1}, {0.1, 8}, {60, 20}}};
-  for (int index = 0; index < step_sizes; ++index) {
-    const double h = baseline::log_axis(0.05, 50, step_sizes, index);
-    const auto run_starts = [&](const auto& step) {
-      for (const Populations& start : starts) baseline::run_orbit(step, start, h, tally);
-    };
-    run_starts([=](const Populations& now) { return baseline::euler(model, now, h); });
-    run_starts([=](const Populations& now) { return baseline::rk4(model, now, h); });
-    run_starts([=](const Populations& now) { return model.nsfd(now, h); });
-  }
-}
-
 }  // namespace
 
 int main() {
-  constexpr int side = 32;
-  baseline::Tally tally;
-#pragma omp parallel for schedule(dynamic) reduction(+ : tally)
-  for (int cell = 0; cell < side * side; ++cell) {
-    baseline::flush_subnormals();
-    run_cell({.m1 = baseline::linear_axis(0.1, 2.0, side, cell / side),
-              .m2 = baseline::linear_axis(0.3, 0.7, side, cell % side)},
-             tally);
-  }
-  baseline::print(tally);
+  constexpr std::array<Populations, 4> starts{{{1, 1}, {40, 0.1}, {0.1, 8}, {60, 20}}};
+  baseline::sweep<Recruitment>({0.1, 2.0, 32}, {0.3, 0.7, 32}, {0.05, 50, 32}, 1e5, starts);
 }

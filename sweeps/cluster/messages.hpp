@@ -14,8 +14,8 @@ enum class Subject {
   greeting,   // To rank 0, once: the version and the command line.
   job,        // From rank 0: a number of threads, then a study.
   plan,       // To rank 0: the outline of the plan made from that study.
-  request,    // To rank 0: the thread's last tile, if it had one.
-  tile,       // The answer: the index of its next tile, or nothing if there is none.
+  request,    // To rank 0: a thread wants a tile.
+  tile,       // The answer: its number, or nothing if there is none. To rank 0: a finished tile.
   failure,    // To rank 0: an error's text.
   finished,   // To rank 0: the last message about a job.
   dismissal,  // From rank 0: there are no more jobs.

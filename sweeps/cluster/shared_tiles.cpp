@@ -15,6 +15,7 @@
 #include "sweeps/run/freed_memory.hpp"
 #include "sweeps/run/parallel.hpp"
 #include "sweeps/run/tile_bytes.hpp"
+#include "sweeps/run/tile_stream.hpp"
 
 namespace dyncheck {
 namespace {
@@ -42,11 +43,6 @@ std::size_t leading_number(MessageBytes bytes) {
 // Ranks whose plans differ in this would put their tiles in the wrong places of the file.
 std::string outline_plan(const SweepPlan& plan) {
   return fmt::format("{} {}", plan.tiling.count(), fmt::join(plan.survey.axis.labels(0), "\n"));
-}
-
-void on_every_thread(const std::function<void()>& work) {
-  for_each_in_parallel(static_cast<std::size_t>(omp_get_max_threads()),
-                       [&](std::size_t) { work(); });
 }
 
 // The tiles that no rank has taken yet. Any thread may use it.
@@ -89,13 +85,11 @@ class TileQueue {
 void answer_rank(const mpi::Message& message, const SweepPlan& plan, TileQueue& queue,
                  const TileSink& sink) {
   if (message.subject == mpi::Subject::request) {
-    // The answer goes first, so that the rank computes while its last tile is written.
     const auto next = queue.take(static_cast<std::size_t>(message.sender));
-    mpi::send(message.sender, mpi::Subject::tile,
-              next ? number_as_message(*next) : std::vector<std::byte>());
-    if (!message.bytes.empty()) sink(tile_from_bytes(message.bytes));
-    return;
+    return mpi::send(message.sender, mpi::Subject::tile,
+                     next ? number_as_message(*next) : std::vector<std::byte>());
   }
+  if (message.subject == mpi::Subject::tile) return sink(tile_from_bytes(message.bytes));
   const std::string text = message_as_text(message.bytes);
   if (message.subject == mpi::Subject::failure) {
     throw std::runtime_error(fmt::format("rank {}: {}", message.sender, text));
@@ -119,10 +113,15 @@ void answer_ranks(const SweepPlan& plan, TileQueue& queue, const TileSink& sink)
 // Every message of a rank's threads goes through this, since MPI takes one thread at a time.
 class LineToLeader {
  public:
-  // Hands in a tile's bytes, if there are any, for the number of the next.
-  std::optional<std::size_t> exchange(MessageBytes tile) {
+  void hand_in(const EncodedTile& encoded) {
+    const std::vector<std::byte> bytes = tile_to_bytes(encoded);
     const std::scoped_lock lock(mutex_);
-    mpi::send(0, mpi::Subject::request, tile);
+    mpi::send(0, mpi::Subject::tile, bytes);
+  }
+
+  std::optional<std::size_t> ask_for_tile() {
+    const std::scoped_lock lock(mutex_);
+    mpi::send(0, mpi::Subject::request);
     const mpi::Message answer = mpi::receive(0);
     if (answer.bytes.empty()) return std::nullopt;
     return leading_number(answer.bytes);
@@ -149,8 +148,9 @@ class LineToLeader {
 };
 
 void compute_requested_tiles(const SweepPlan& plan, LineToLeader& line) {
-  auto number = line.exchange({});
-  while (number) number = line.exchange(tile_to_bytes(compute_tile(plan, *number)));
+  stream_tiles(
+      plan, [&] { return line.ask_for_tile(); },
+      [&](const EncodedTile& encoded) { line.hand_in(encoded); });
 }
 
 }  // namespace
@@ -178,7 +178,8 @@ void SharedTiles::operator()(const SweepPlan& plan, std::span<const std::size_t>
   });
   on_every_thread([&] {
     queue.attempt([&] {
-      while (const auto number = queue.take(0)) sink(compute_tile(plan, *number));
+      stream_tiles(
+          plan, [&] { return queue.take(0); }, sink);
     });
   });
   answering.join();

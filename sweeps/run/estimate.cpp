@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <ctime>
 #include <mutex>
@@ -10,8 +11,7 @@
 #include <numeric>
 
 #include "sweeps/run/encoded_tile.hpp"
-#include "sweeps/run/parallel.hpp"
-#include "sweeps/run/sweep.hpp"
+#include "sweeps/run/tile_stream.hpp"
 
 namespace dyncheck {
 namespace {
@@ -31,9 +31,9 @@ struct TileSample {
 };
 
 // Unlike the time on the wall, this does not grow with the machine's other work.
-double cpu_seconds_of(clockid_t clock) {
+double cpu_seconds() {
   timespec time{};
-  clock_gettime(clock, &time);
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
@@ -50,23 +50,26 @@ TileSample sample_tiles(const SweepPlan& plan) {
   const std::size_t stride = sampling_stride(count);
   const std::size_t wanted = std::clamp(count / 4, least_sampled_tiles, most_sampled_tiles);
   const auto deadline = std::chrono::steady_clock::now() + sampling_time;
+  std::atomic<std::size_t> taken = 0;
+  const TileSource source = [&]() -> std::optional<std::size_t> {
+    const std::size_t i = taken++;
+    const bool is_late = i > 0 && std::chrono::steady_clock::now() > deadline;
+    if (i >= std::min(wanted, count) || is_late) return std::nullopt;
+    return (count / 2 + i * stride) % count;
+  };
   TileSample sample;
   std::mutex adding;
-  for_each_in_parallel(std::min(wanted, count), [&](std::size_t i) {
-    if (i > 0 && std::chrono::steady_clock::now() > deadline) return;
-    const double started = cpu_seconds_of(CLOCK_THREAD_CPUTIME_ID);
-    const EncodedTile encoded = compute_tile(plan, (count / 2 + i * stride) % count);
-    const double spent = cpu_seconds_of(CLOCK_THREAD_CPUTIME_ID) - started;
-
+  const double started = cpu_seconds();
+  stream_tiles_on_threads(plan, source, [&](const EncodedTile& encoded) {
     const std::scoped_lock lock(adding);
     const Tile& tile = encoded.tile;
     ++sample.tiles;
     sample.orbits += plan.schemes.size() * tile.cells.count * tile.steps.count * tile.starts.count;
-    sample.cpu_seconds += spent;
     for (const Chunk& chunk : encoded.chunks) {
       sample.bytes += static_cast<double>(chunk.bytes.size()) + chunk_index_bytes;
     }
   });
+  sample.cpu_seconds = cpu_seconds() - started;
   return sample;
 }
 
@@ -80,9 +83,9 @@ double result_header_bytes(const Study& study) {
 }  // namespace
 
 SweepEstimate estimate_sweep(const Study& study) {
-  const double started = cpu_seconds_of(CLOCK_PROCESS_CPUTIME_ID);
+  const double started = cpu_seconds();
   const SweepPlan plan(study);
-  const double planning = cpu_seconds_of(CLOCK_PROCESS_CPUTIME_ID) - started;
+  const double planning = cpu_seconds() - started;
   const TileSample sample = sample_tiles(plan);
 
   const std::uint64_t orbits = plan.tiling.whole().orbits();

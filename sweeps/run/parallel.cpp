@@ -1,5 +1,7 @@
 #include "sweeps/run/parallel.hpp"
 
+#include <omp.h>
+
 #include <atomic>
 #include <exception>
 
@@ -18,6 +20,11 @@ void for_each_in_parallel(std::size_t count, const std::function<void(std::size_
     }
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+void on_every_thread(const std::function<void()>& work) {
+  for_each_in_parallel(static_cast<std::size_t>(omp_get_max_threads()),
+                       [&](std::size_t) { work(); });
 }
 
 }  // namespace dyncheck

@@ -127,21 +127,35 @@ CellPrediction predict_attractor(const Theory& theory, const Setting& setting) {
 
 }  // namespace
 
-SolvedTile solve_tile(const SweepPlan& plan, const Tile& tile) {
-  SolvedTile solved{.tile = tile,
-                    .settings = analyse_cells(plan, tile),
-                    .nonnegative = plan.problem.nonnegative()};
+TileSolver::TileSolver(const SweepPlan& plan) : plan_(plan) {
+  queues_.reserve(plan.schemes.size());
+  for (const CompiledScheme& scheme : plan.schemes) queues_.emplace_back(plan.problem, scheme);
+}
+
+void TileSolver::push(const Tile& tile) {
+  SolvedTile& solved = open_.emplace_back(SolvedTile{.tile = tile,
+                                                     .settings = analyse_cells(plan_, tile),
+                                                     .nonnegative = plan_.problem.nonnegative()});
   for (std::size_t step = 0; step < tile.steps.count; ++step) {
-    solved.steps.push_back(plan.study.h[tile.steps.first + step]);
+    solved.steps.push_back(plan_.study.h[tile.steps.first + step]);
   }
-  for (std::size_t scheme = 0; scheme < plan.schemes.size(); ++scheme) {
-    solved.results.push_back(
-        run_trials(plan.problem, plan.schemes[scheme], list_trials(plan.study, solved, scheme)));
+  for (std::size_t scheme = 0; scheme < queues_.size(); ++scheme) {
+    queues_[scheme].push(list_trials(plan_.study, solved, scheme));
   }
-  if (plan.tiling.tiles_per_cell() == 1) add_found_limits(plan, solved);
-  if (tile.steps.first == 0) {
+}
+
+bool TileSolver::is_oldest_done() const {
+  return std::ranges::all_of(queues_, &TrialQueue::is_oldest_done);
+}
+
+SolvedTile TileSolver::pop() {
+  for (TrialQueue& queue : queues_) open_.front().results.push_back(queue.pop());
+  SolvedTile solved = std::move(open_.front());
+  open_.pop_front();
+  if (plan_.tiling.tiles_per_cell() == 1) add_found_limits(plan_, solved);
+  if (solved.tile.steps.first == 0) {
     for (const Setting& setting : solved.settings) {
-      solved.predictions.push_back(predict_attractor(plan.theory, setting));
+      solved.predictions.push_back(predict_attractor(plan_.theory, setting));
     }
   }
   return solved;

@@ -1,9 +1,11 @@
 #pragma once
 
-// Runs the orbits of one tile.
+// Runs the orbits of tiles.
 
+#include <deque>
 #include <vector>
 
+#include "analysis/orbits/trial_queue.hpp"
 #include "sweeps/run/plan.hpp"
 
 namespace dyncheck {
@@ -24,6 +26,23 @@ struct SolvedTile {
   std::vector<TrialResults> results;
 };
 
-[[nodiscard]] SolvedTile solve_tile(const SweepPlan& plan, const Tile& tile);
+// First in and first out, for one thread. The slow orbits of the tiles in it share vectors, which
+// changes no outcome.
+class TileSolver {
+ public:
+  explicit TileSolver(const SweepPlan& plan);
+
+  // Runs all of the tile but its slowest orbits.
+  void push(const Tile& tile);
+  [[nodiscard]] std::size_t size() const { return open_.size(); }
+  [[nodiscard]] bool is_oldest_done() const;
+  // Finishes the oldest tile.
+  [[nodiscard]] SolvedTile pop();
+
+ private:
+  const SweepPlan& plan_;
+  std::deque<SolvedTile> open_;
+  std::vector<TrialQueue> queues_;  // One per scheme.
+};
 
 }  // namespace dyncheck

@@ -2,11 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <stdexcept>
 #include <system_error>
 
-#include "sweeps/run/parallel.hpp"
 #include "sweeps/run/recorder.hpp"
+#include "sweeps/run/tile_stream.hpp"
 
 namespace dyncheck {
 namespace {
@@ -74,15 +75,14 @@ SweepSummary record_sweep(const SweepPlan& plan, const SweepOptions& options, Sw
 
 }  // namespace
 
-EncodedTile compute_tile(const SweepPlan& plan, std::size_t number) {
-  const Tiling& tiling = plan.tiling;
-  return encode_tile(solve_tile(plan, tiling.tile(number)), tiling.chunk(), plan.survey.axis);
-}
-
 void run_tiles_on_threads(const SweepPlan& plan, std::span<const std::size_t> pending,
                           const TileSink& sink) {
-  for_each_in_parallel(pending.size(),
-                       [&](std::size_t i) { sink(compute_tile(plan, pending[i])); });
+  std::atomic<std::size_t> taken = 0;
+  const TileSource source = [&]() -> std::optional<std::size_t> {
+    const std::size_t next = taken++;
+    return next < pending.size() ? std::optional(pending[next]) : std::nullopt;
+  };
+  stream_tiles_on_threads(plan, source, sink);
 }
 
 SweepSummary run_sweep(const Study& study, const SweepOptions& options) {

@@ -21,8 +21,6 @@ using TileSink = std::function<void(const EncodedTile&)>;
 using TileRunner =
     std::function<void(const SweepPlan&, std::span<const std::size_t> pending, const TileSink&)>;
 
-[[nodiscard]] EncodedTile compute_tile(const SweepPlan& plan, std::size_t number);
-
 void run_tiles_on_threads(const SweepPlan& plan, std::span<const std::size_t> pending,
                           const TileSink& sink);
 

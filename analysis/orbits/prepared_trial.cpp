@@ -1,0 +1,92 @@
+#include "analysis/orbits/prepared_trial.hpp"
+
+#include <bit>
+
+#include "analysis/limits/limit.hpp"
+#include "analysis/orbits/orbit_kernels.hpp"
+
+namespace dyncheck {
+namespace {
+
+// By default an orbit may run for this many of the model's slowest time scales, within these steps.
+constexpr double time_scales_allowed = 2000;
+constexpr std::int64_t least_default_steps = 1 << 21;
+constexpr std::int64_t most_default_steps = 1 << 26;
+
+double slowest_rate_of(const Equilibria& equilibria) {
+  double slowest = std::numeric_limits<double>::infinity();
+  for (const Equilibrium& point : equilibria.points) {
+    if (point.stability == Stability::nonhyperbolic && point.eigenvalues.front().imag() == 0)
+      continue;
+    for (const Complex value : point.eigenvalues) {
+      if (modulus(value) > 0) slowest = std::min(slowest, modulus(value));
+    }
+  }
+  return slowest;
+}
+
+void set_budget(PreparedTrial& prepared, double rate) {
+  const ProblemOptions& options = prepared.problem->options();
+  const double h = prepared.trial->h;
+  if (!options.max_steps && !options.max_time) {
+    const double wanted = prepared.problem->model().is_map ? 0 : time_scales_allowed / (rate * h);
+    // Windows double, and only whole ones can be compared.
+    prepared.budget = static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(
+        std::clamp<double>(wanted, least_default_steps, most_default_steps))));
+    prepared.ceiling = most_default_steps;
+    return;
+  }
+  double steps = std::min(1e15, std::ceil(options.max_time.value_or(1e300) / h));
+  if (options.max_steps) steps = std::min(steps, static_cast<double>(*options.max_steps));
+  prepared.budget = prepared.ceiling =
+      std::max<std::int64_t>(1, static_cast<std::int64_t>(steps) / burst_steps) * burst_steps;
+}
+
+// Their multipliers, and a trap round each one that the scheme keeps and is stable at.
+void examine_equilibria(PreparedTrial& prepared, Stepper& stepper, std::vector<double>& radii) {
+  stepper.bind(prepared.constants());
+  const auto equilibria = prepared.around->equilibria;
+  State image;
+  Matrix jacobian;
+  for (std::size_t i = 0; i < equilibria.size(); ++i) {
+    const State& point = equilibria[i].state;
+    stepper.linearise(point, image, jacobian);
+    double radius = 0;
+    for (const Complex value : eigenvalues(jacobian)) {
+      if (!(modulus(value) <= radius)) radius = modulus(value);
+    }
+    radii.push_back(radius);
+    if (!(radius < 1 - 1e-13) || !equilibria[i].isolated ||
+        !(relative_gap(point, image, prepared.around->scale) < 1e-9 * (1 - radius) + 1e-13)) {
+      continue;
+    }
+    if (auto trap = build_trap(stepper, point, jacobian, *prepared.around)) {
+      prepared.attractors.push_back({i, std::log(radius) / prepared.trial->h, std::move(*trap)});
+    }
+  }
+}
+
+}  // namespace
+
+PreparedSetting::PreparedSetting(const Problem& problem, const Setting& setting)
+    : around(surroundings_of(problem, setting.equilibria, setting.starts)),
+      slowest_rate(slowest_rate_of(setting.equilibria)),
+      basins(problem, setting) {}
+
+PreparedTrial::PreparedTrial(const Problem& of_problem, const Trial& given,
+                             PreparedSetting& setting, Stepper& stepper, TrialResults& batch)
+    : problem(&of_problem),
+      trial(&given),
+      around(&setting.around),
+      basins(&setting.basins),
+      results(&batch),
+      hoisted(stepper.functions().constant_count()) {
+  stepper.functions().prepare(given.setting->parameters, view(given.scheme_parameters), given.h,
+                              hoisted.data());
+  set_budget(*this, setting.slowest_rate);
+  budget = std::min(budget, given.most_steps.value_or(budget));
+  ceiling = std::min(ceiling, given.most_steps.value_or(ceiling));
+  examine_equilibria(*this, stepper, batch.spectral_radii);
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,120 @@
+#include "analysis/orbits/trial_queue.hpp"
+
+#include <deque>
+
+#include "analysis/orbits/lane_pool.hpp"
+
+namespace dyncheck {
+namespace {
+
+class TrialBatch {
+ public:
+  TrialBatch(const Problem& problem, std::vector<Trial> trials)
+      : problem_(problem), trials_(std::move(trials)) {
+    std::size_t orbits = 0;
+    std::size_t radii = 0;
+    for (const Trial& trial : trials_) {
+      orbits += trial.setting->starts.size();
+      radii += trial.setting->equilibria.points.size();
+    }
+    results_.outcomes.reserve(orbits);  // Running orbits point into it.
+    results_.spectral_radii.reserve(radii);
+  }
+
+  [[nodiscard]] TrialResults& results() { return results_; }
+
+  bool start_next(Stepper& stepper, Orbit& orbit) {
+    while (!prepared_ || next_start_ == prepared_->trial->setting->starts.size()) {
+      if (next_trial_ == trials_.size()) return false;
+      prepare(trials_[next_trial_++], stepper);
+    }
+    orbit.trial = prepared_;
+    orbit.start_index = next_start_++;
+    orbit.outcome = &results_.outcomes.emplace_back();
+    const State& start = orbit.start();
+    // A reference that escapes says nothing of the sizes that matter.
+    const Reference& reference = orbit.reference();
+    const bool has_peak = reference.behaviour != Behaviour::unbounded && !reference.peak.empty();
+    for (std::size_t j = 0; j < start.size(); ++j) {
+      orbit.state[j] = start[j];
+      orbit.size[j] = std::max(std::abs(start[j]), has_peak ? reference.peak[j] : 0);
+    }
+    orbit.steps = orbit.revivals = 0;
+    orbit.negative = false;
+    return true;
+  }
+
+ private:
+  void prepare(const Trial& trial, Stepper& stepper) {
+    if (!prepared_ || prepared_->trial->setting != trial.setting) {
+      settings_.emplace_back(problem_, *trial.setting);
+    }
+    prepared_ = new PreparedTrial(problem_, trial, settings_.back(), stepper, results_);
+    next_start_ = 0;
+  }
+
+  const Problem& problem_;
+  std::vector<Trial> trials_;
+  std::deque<PreparedSetting> settings_;
+  boost::intrusive_ptr<const PreparedTrial> prepared_;
+  TrialResults results_;
+  std::size_t next_trial_ = 0;
+  std::size_t next_start_ = 0;
+};
+
+}  // namespace
+
+struct TrialQueue::Lanes {
+  Lanes(const Problem& of_problem, const CompiledScheme& scheme)
+      : problem(of_problem),
+        stepper(scheme.functions()),
+        plain(scheme, stepper, &oscillating),
+        with_tangents(scheme, stepper, nullptr) {}
+
+  void hand_over() {
+    with_tangents.fill([this](Orbit& orbit) {
+      if (oscillating.empty()) return false;
+      orbit = std::move(oscillating.front());
+      oscillating.pop_front();
+      return true;
+    });
+  }
+
+  const Problem& problem;
+  Stepper stepper;
+  std::deque<TrialBatch> batches;
+  std::deque<Orbit> oscillating;
+  LanePool plain;
+  LanePool with_tangents;
+};
+
+TrialQueue::TrialQueue(const Problem& problem, const CompiledScheme& scheme)
+    : lanes_(std::make_unique<Lanes>(problem, scheme)) {}
+
+TrialQueue::TrialQueue(TrialQueue&& other) noexcept = default;
+TrialQueue::~TrialQueue() = default;
+
+void TrialQueue::push(std::vector<Trial> trials) {
+  const FlushSubnormals flush;
+  TrialBatch& batch = lanes_->batches.emplace_back(lanes_->problem, std::move(trials));
+  lanes_->plain.fill([&](Orbit& orbit) { return batch.start_next(lanes_->stepper, orbit); });
+  lanes_->hand_over();
+}
+
+bool TrialQueue::is_oldest_done() const {
+  const TrialResults& oldest = lanes_->batches.front().results();
+  return !lanes_->plain.holds(oldest) && !lanes_->with_tangents.holds(oldest);
+}
+
+TrialResults TrialQueue::pop() {
+  const FlushSubnormals flush;
+  TrialResults& oldest = lanes_->batches.front().results();
+  lanes_->plain.finish(oldest);
+  lanes_->hand_over();
+  lanes_->with_tangents.finish(oldest);
+  TrialResults results = std::move(oldest);
+  lanes_->batches.pop_front();
+  return results;
+}
+
+}  // namespace dyncheck
