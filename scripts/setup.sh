@@ -23,7 +23,8 @@ packages_for() {
       ;;
     test)
       echo libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-pytest-xdist \
-        python3-xarray python3-h5netcdf chromium chromium-driver python3-selenium xppaut
+        python3-xarray python3-h5netcdf chromium chromium-driver python3-selenium xppaut \
+        libbenchmark-dev
       ;;
     package) echo git file dpkg-dev groff-base ;;
     # Before version 16, Clang cannot parse the ranges of GCC 12's library.

@@ -1,6 +1,7 @@
 #include "engine/expression/derivative.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numbers>
 
@@ -60,6 +61,11 @@ bool is_whole_power(Expr e) {
   return exponent.op == Op::constant && exponent.value >= 1;
 }
 
+bool is_moderate_constant(Expr e) {
+  const double size = std::abs(e.node().value);
+  return e.op() == Op::constant && size > 1e-10 && size < 1e10;
+}
+
 Expr chain_rule(Expr e, ExprSpan rates) {
   const Expr a = e.argument(0);
   const Expr b = e.argument(1);
@@ -71,6 +77,8 @@ Expr chain_rule(Expr e, ExprSpan rates) {
     case Op::mul:
       return rates[0] * b + a * rates[1];
     case Op::div:
+      // Here 1/b is e/a, which saves a kernel a division.
+      if (is_moderate_constant(a)) return -(e * rates[1]) * (e * (1 / a));
       return (rates[0] - e * rates[1]) / b;
     case Op::pow: {
       const Expr by_exponent = rates[1].is(0) ? rates[1] : exponent_slope(e) * rates[1];

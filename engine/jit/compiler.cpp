@@ -11,6 +11,7 @@
 #include <llvm/Support/TargetSelect.h>
 
 #include "engine/jit/instruction_set.hpp"
+#include "engine/jit/phases.hpp"
 
 namespace dyncheck {
 namespace {
@@ -21,6 +22,13 @@ constexpr const char* entry_name = "kernel";
 // stores of a 64 by 64 matrix takes seconds.
 bool worth_optimising(const Program& program) {
   return program.instructions().size() <= 6000 && program.outputs().size() <= 500;
+}
+
+// Two at a time overlap better across a call. Otherwise they only crowd the registers.
+int registers_at_a_time(const Program& program) {
+  const auto& instructions = program.instructions();
+  const bool calls = std::ranges::any_of(instructions, is_elementary, &Program::Instruction::op);
+  return calls && instructions.size() < 400 ? 2 : 1;
 }
 
 class Emitter {
@@ -38,7 +46,15 @@ class Emitter {
 
  private:
   using Value = llvm::Value;
-  using Loader = std::function<Value*(std::size_t input)>;
+  // Fetches a symbol, or the result of an earlier phase.
+  using Loader = std::function<Value*(std::uint32_t position)>;
+
+  // What a lane kernel keeps in memory.
+  struct Frame {
+    Value* block;
+    Value* shelves;
+    Value* mask;  // Of the flagged lanes.
+  };
 
   static llvm::Type* pointer_to(llvm::Type* type) { return llvm::PointerType::getUnqual(type); }
 
@@ -83,67 +99,113 @@ class Emitter {
     number_ = ir_.getDoubleTy();
     llvm::Type* const array = pointer_to(number_);
     llvm::Function* const function = begin_function(ir_.getVoidTy(), {array, array, array});
-    const std::vector<Value*> results = emit_program([&](std::size_t input) {
+    const auto& instructions = request_.program.instructions();
+    const Loader load = [&](std::uint32_t position) {
+      const std::size_t input = instructions[position].arguments[0];
       const bool first = input < request_.first_inputs;
       return ir_.CreateLoad(number_, element(function->getArg(first ? 0 : 1),
                                              first ? input : input - request_.first_inputs));
-    });
+    };
+    std::vector<std::uint32_t> operations;
+    for (std::uint32_t i = 0; i < instructions.size(); ++i) {
+      if (arity(instructions[i].op) > 0) operations.push_back(i);
+    }
+    emit_operations(operations, load, [](std::uint32_t /*position*/) {});
+    const std::vector<Value*> results = outputs(load);
     for (std::size_t i = 0; i < results.size(); ++i) {
       ir_.CreateStore(results[i], element(function->getArg(2), i));
     }
     ir_.CreateRetVoid();
   }
 
-  // A step is a chain of dependent operations. Two registers at a time, and the lanes as the inner
-  // loop, give the CPU independent work while it waits for one.
+  // The lanes are the inner loop, which gives the CPU independent work while it waits for one chain
+  // of operations.
   void emit_lane_loop(const std::vector<std::size_t>& targets) {
-    const int registers = request_.program.instructions().size() < 400 ? 2 : 1;
-    width_ = registers * instruction_set().width;
+    width_ = registers_at_a_time(request_.program) * instruction_set().width;
     number_ = llvm::FixedVectorType::get(ir_.getDoubleTy(), width_);
     llvm::Type* const integer = ir_.getInt64Ty();
     llvm::Function* const function =
         begin_function(integer, {pointer_to(ir_.getDoubleTy()), integer, integer});
-    Value* const mask = ir_.CreateAlloca(integer);
-    ir_.CreateStore(ir_.getInt64(0), mask);
-    const llvm::Align alignment(sizeof(double) * instruction_set().width);
-
-    const auto one_group = [&](Value* lane) {
-      Value* const base = ir_.CreateInBoundsGEP(ir_.getDoubleTy(), function->getArg(0), lane);
-      const std::vector<Value*> results = emit_program([&](std::size_t slot) {
-        return ir_.CreateAlignedLoad(number_, element(base, slot * lane_count), alignment);
-      });
-      for (std::size_t i = 0; i < targets.size(); ++i) {
-        ir_.CreateAlignedStore(results[i], element(base, targets[i] * lane_count), alignment);
+    const Phases phases = cut_into_phases(request_.program);
+    const Frame frame{function->getArg(0),
+                      allocate(ir_.getDoubleTy(), phases.shelf_count * lane_count),
+                      allocate(integer, 1)};
+    ir_.CreateStore(ir_.getInt64(0), frame.mask);
+    emit_loop(function->getArg(2), 1, [&](Value* /*repeat*/) {
+      for (std::size_t phase = 0; phase < phases.operations.size(); ++phase) {
+        emit_loop(function->getArg(1), width_,
+                  [&](Value* lane) { emit_phase(phases, phase, targets, frame, lane); });
       }
-      if (results.size() == targets.size()) return;
-      Value* const flags = ir_.CreateFCmpUNE(results.back(), llvm::ConstantFP::get(number_, 0));
-      Value* const bits = ir_.CreateZExt(ir_.CreateBitCast(flags, ir_.getIntNTy(width_)), integer);
-      ir_.CreateStore(ir_.CreateOr(ir_.CreateLoad(integer, mask), ir_.CreateShl(bits, lane)), mask);
-    };
-    emit_loop(function->getArg(2), 1,
-              [&](Value* /*repeat*/) { emit_loop(function->getArg(1), width_, one_group); });
-    ir_.CreateRet(ir_.CreateLoad(integer, mask));
+    });
+    ir_.CreateRet(ir_.CreateLoad(integer, frame.mask));
   }
 
-  std::vector<Value*> emit_program(const Loader& load) {
-    const auto& instructions = request_.program.instructions();
-    std::vector<Value*> values(instructions.size());
-    // Inputs are loaded where they are first used, which keeps registers free.
-    const auto value_of = [&](std::uint32_t at) {
-      if (values[at] == nullptr) values[at] = load(instructions[at].arguments[0]);
-      return values[at];
+  Value* allocate(llvm::Type* type, std::size_t count) {
+    llvm::AllocaInst* const memory = ir_.CreateAlloca(type, ir_.getInt64(count));
+    memory->setAlignment(llvm::Align(64));
+    return memory;
+  }
+
+  void emit_phase(const Phases& phases, std::size_t phase, const std::vector<std::size_t>& targets,
+                  const Frame& frame, Value* lane) {
+    const llvm::Align alignment(sizeof(double) * instruction_set().width);
+    Value* const block = ir_.CreateInBoundsGEP(ir_.getDoubleTy(), frame.block, lane);
+    Value* const shelves = ir_.CreateInBoundsGEP(ir_.getDoubleTy(), frame.shelves, lane);
+    const auto place_of = [&](std::uint32_t position) {
+      const auto shelf = phases.shelves[position];
+      return shelf ? element(shelves, *shelf * lane_count)
+                   : element(block,
+                             std::size_t{request_.program.instructions()[position].arguments[0]} *
+                                 lane_count);
     };
-    for (std::size_t i = 0; i < instructions.size(); ++i) {
-      const auto& [op, at, constant] = instructions[i];
-      // Instruction selection takes more than linear time in the length of a block.
-      if (i % 256 == 255) fall_through();
-      if (op == Op::constant) values[i] = llvm::ConstantFP::get(number_, constant);
-      std::vector<Value*> arguments;
-      for (int k = 0; k < arity(op); ++k) arguments.push_back(value_of(at.at(k)));
-      if (!arguments.empty()) values[i] = emit_operation(op, arguments);
+    const Loader load = [&](std::uint32_t position) {
+      return ir_.CreateAlignedLoad(number_, place_of(position), alignment);
+    };
+    emit_operations(phases.operations[phase], load, [&](std::uint32_t position) {
+      if (phases.shelves[position])
+        ir_.CreateAlignedStore(values_[position], place_of(position), alignment);
+    });
+    if (phase + 1 < phases.operations.size()) return;
+
+    const std::vector<Value*> results = outputs(load);
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      ir_.CreateAlignedStore(results[i], element(block, targets[i] * lane_count), alignment);
     }
+    if (results.size() == targets.size()) return;
+    llvm::Type* const integer = ir_.getInt64Ty();
+    Value* const flags = ir_.CreateFCmpUNE(results.back(), llvm::ConstantFP::get(number_, 0));
+    Value* const bits = ir_.CreateZExt(ir_.CreateBitCast(flags, ir_.getIntNTy(width_)), integer);
+    ir_.CreateStore(ir_.CreateOr(ir_.CreateLoad(integer, frame.mask), ir_.CreateShl(bits, lane)),
+                    frame.mask);
+  }
+
+  // Values are loaded where they are first used, which keeps registers free.
+  Value* value_at(std::uint32_t position, const Loader& load) {
+    const Program::Instruction& instruction = request_.program.instructions()[position];
+    if (instruction.op == Op::constant) return llvm::ConstantFP::get(number_, instruction.value);
+    if (values_[position] == nullptr) values_[position] = load(position);
+    return values_[position];
+  }
+
+  void emit_operations(const std::vector<std::uint32_t>& positions, const Loader& load,
+                       const std::function<void(std::uint32_t)>& on_result) {
+    const auto& instructions = request_.program.instructions();
+    values_.assign(instructions.size(), nullptr);
+    std::size_t emitted = 0;
+    for (const std::uint32_t position : positions) {
+      const auto& [op, at, constant] = instructions[position];
+      // Instruction selection takes more than linear time in the length of a block.
+      if (++emitted % 256 == 0) fall_through();
+      std::vector<Value*> arguments(arity(op));
+      for (int k = 0; k < arity(op); ++k) arguments[k] = value_at(at.at(k), load);
+      values_[position] = emit_operation(op, arguments);
+      on_result(position);
+    }
+  }
+
+  std::vector<Value*> outputs(const Loader& load) {
     std::vector<Value*> results;
-    for (const std::uint32_t at : request_.program.outputs()) results.push_back(value_of(at));
+    for (const std::uint32_t at : request_.program.outputs()) results.push_back(value_at(at, load));
     return results;
   }
 
@@ -199,6 +261,8 @@ class Emitter {
   const CodeRequest& request_;
   llvm::Module& module_;
   llvm::IRBuilder<> ir_;
+
+  std::vector<Value*> values_;  // By position, in the present loop.
   llvm::Type* number_ = nullptr;
   int width_ = 1;
 };

@@ -18,6 +18,10 @@ struct InstructionSet {
 // The widest that this CPU has, or the one named by the environment variable DYNCHECK_ISA.
 [[nodiscard]] const InstructionSet& instruction_set();
 
+[[nodiscard]] inline bool is_elementary(Op op) {
+  return op == Op::pow || (op >= Op::exp && op <= Op::tanh);
+}
+
 // SLEEF's routine for a register of doubles, or the C library's for one.
 [[nodiscard]] void* elementary_function(Op op, bool vector);
 
