@@ -19,6 +19,8 @@ class ModelFunctions {
  public:
   ModelFunctions(const Model& model, const std::vector<EquilibriumName>& names);
 
+  [[nodiscard]] CodeList code() const { return {reduced_.code(), linearised_.code()}; }
+
  private:
   friend class Field;
 

@@ -21,21 +21,14 @@ struct ModeGroup {
   double radius;
 };
 
-// A unit sample, and the one group that it excites, if it is only one.
-struct TrapSample {
-  State z;
-  std::optional<std::size_t> group;
-};
-
+// `Size` is the number of variables, or 0 for any. Sweeps build a trap for every few orbits, and
+// loops of known length are much faster.
+template <std::size_t Size>
 class TrapBuilder {
  public:
-  TrapBuilder(System& system, const State& centre, Modes modes, const Surroundings& around)
-      : system_(system),
-        centre_(centre),
-        modes_(std::move(modes)),
-        around_(around),
-        n_(centre.size()) {
-    for (std::size_t i = 0; i < n_; i += groups_.back().width) {
+  TrapBuilder(System& system, const State& centre, const Modes& modes, const Surroundings& around)
+      : system_(system), centre_(centre), modes_(modes), around_(around) {
+    for (std::size_t i = 0; i < n(); i += groups_.back().width) {
       const Complex value = modes_.values[i];
       groups_.push_back({i, value.imag() != 0 ? 2U : 1U, system.decay(value), 0});
     }
@@ -54,14 +47,18 @@ class TrapBuilder {
   }
 
  private:
+  [[nodiscard]] std::size_t n() const { return Size > 0 ? Size : centre_.size(); }
+
   static double length(const double* z, const ModeGroup& group) {
     return group.width == 1 ? std::abs(z[0]) : modulus({z[0], z[1]});
   }
 
   void to_modes(const double* state, const double* origin, double* z) const {
-    for (std::size_t i = 0; i < n_; ++i) {
-      z[i] = 0;
-      for (std::size_t j = 0; j < n_; ++j) z[i] += modes_.inverse(i, j) * (state[j] - origin[j]);
+    for (std::size_t i = 0; i < n(); ++i) {
+      const double* const row = modes_.inverse.data() + i * n();
+      double sum = 0;
+      for (std::size_t j = 0; j < n(); ++j) sum += row[j] * (state[j] - origin[j]);
+      z[i] = sum;
     }
   }
 
@@ -70,15 +67,15 @@ class TrapBuilder {
     const auto count = static_cast<double>(groups_.size());
     for (ModeGroup& group : groups_) {
       group.radius = std::numeric_limits<double>::max();
-      for (std::size_t j = 0; j < n_; ++j) {
+      for (std::size_t j = 0; j < n(); ++j) {
         const bool positive = around_.nonnegative && centre_[j] > 0;
         const double room =
             positive ? 0.9 * centre_[j] / count : std::max(around_.scale[j], std::abs(centre_[j]));
-        const double weight = length(modes_.basis.data() + j * n_ + group.first, group);
+        const double weight = length(modes_.basis.data() + j * n() + group.first, group);
         if (weight * group.radius > room) group.radius = room / weight;
       }
     }
-    State z(n_);
+    State z(n());
     for (const Equilibrium& other : around_.equilibria) {
       to_modes(other.state.data(), centre_.data(), z.data());
       const auto reach = [&](const ModeGroup& g) { return length(&z[g.first], g) / g.radius; };
@@ -89,28 +86,34 @@ class TrapBuilder {
     }
   }
 
-  static void point_on(const ModeGroup& group, std::size_t eighth, State& z) {
+  static void point_on(const ModeGroup& group, std::size_t eighth, double* z) {
     constexpr double s = std::numbers::sqrt2 / 2;
     constexpr std::array<double, 8> cosine{1, s, 0, -s, -1, -s, 0, s};
     z[group.first] = group.width == 1 ? (eighth % 8 < 4 ? 1 : -1) : cosine.at(eighth % 8);
     if (group.width == 2) z[group.first + 1] = cosine.at((eighth + 6) % 8);
   }
 
+  double* add_sample() {
+    samples_.resize(++sample_count_ * n());
+    return &samples_[samples_.size() - n()];
+  }
+
   void choose_samples() {
     for (std::size_t g = 0; g < groups_.size(); ++g) {
       for (std::size_t eighth = 0; eighth < 8; eighth += groups_[g].width == 1 ? 4 : 1) {
-        point_on(groups_[g], eighth, samples_.emplace_back(TrapSample{State(n_), g}).z);
+        point_on(groups_[g], eighth, add_sample());
+        excited_.push_back(g);
       }
     }
     if (groups_.size() == 1) return;
     // Every corner of up to four real modes; beyond that, a scattered choice.
-    const std::size_t corners = n_ <= 4 ? std::size_t{1} << n_ : 8 + 2 * n_;
+    const std::size_t corners = n() <= 4 ? std::size_t{1} << n() : 8 + 2 * n();
     for (std::size_t k = 0; k < corners; ++k) {
-      State& z = samples_.emplace_back(TrapSample{State(n_)}).z;
+      double* const z = add_sample();
       for (const ModeGroup& group : groups_) {
         const std::size_t bits =
-            n_ <= 4 ? k >> group.first
-                    : (k * 0x9E3779B1U * (2 * group.first + 1) * 0x85EBCA6BU) >> 29U;
+            n() <= 4 ? k >> group.first
+                     : (k * 0x9E3779B1U * (2 * group.first + 1) * 0x85EBCA6BU) >> 29U;
         point_on(group, group.width == 1 ? 4 * bits : 2 * bits + k % 2, z);
       }
     }
@@ -118,39 +121,40 @@ class TrapBuilder {
 
   // Fills offsets_ with each sample at both sizes, and points_ with its state.
   void place_samples() {
-    offsets_.resize(2 * samples_.size() * n_);
+    offsets_.resize(2 * sample_count_ * n());
     points_.resize(offsets_.size());
     results_.resize(offsets_.size());
-    const std::size_t half = samples_.size() * n_;
-    for (std::size_t k = 0; k < samples_.size(); ++k) {
-      double* const z = &offsets_[k * n_];
+    const std::size_t half = sample_count_ * n();
+    for (std::size_t k = 0; k < sample_count_; ++k) {
+      double* const z = &offsets_[k * n()];
       for (const ModeGroup& group : groups_) {
         for (std::size_t i = group.first; i < group.first + group.width; ++i) {
-          z[i] = samples_[k].z[i] * group.radius;
+          z[i] = samples_[k * n() + i] * group.radius;
           z[half + i] = z[i] * inner_shell;
         }
       }
-      for (std::size_t j = 0; j < n_; ++j) {
+      for (std::size_t j = 0; j < n(); ++j) {
         double shift = 0;
-        for (std::size_t i = 0; i < n_; ++i) shift += modes_.basis(j, i) * z[i];
-        points_[k * n_ + j] = centre_[j] + shift;
-        points_[half + k * n_ + j] = centre_[j] + shift * inner_shell;
+        for (std::size_t i = 0; i < n(); ++i) shift += modes_.basis.data()[j * n() + i] * z[i];
+        points_[k * n() + j] = centre_[j] + shift;
+        points_[half + k * n() + j] = centre_[j] + shift * inner_shell;
       }
     }
   }
 
-  // |R_i| as a multiple of what is allowed, at the k-th point.
+  // |R_i| as a multiple of what is allowed, at the k-th point. 0 if it is plainly less.
   [[nodiscard]] double excess(const ModeGroup& group, std::size_t k, const State& image) const {
-    const double* const z = &offsets_[k * n_ + group.first];
+    const double* const z = &offsets_[k * n() + group.first];
     const Complex mu = modes_.values[group.first];
     std::array<double, 2> rest{image[group.first] - mu.real() * z[0]};
     if (group.width == 2) {
       rest[0] -= mu.imag() * z[1];
       rest[1] = image[group.first + 1] + mu.imag() * z[0] - mu.real() * z[1];
     }
-    const double shell = k < samples_.size() ? 1 : inner_shell;
-    const double ratio =
-        length(rest.data(), group) / (remainder_share * group.decay * group.radius * shell);
+    const double shell = k < sample_count_ ? 1 : inner_shell;
+    const double allowed = remainder_share * group.decay * group.radius * shell;
+    if (std::abs(rest[0]) + std::abs(rest[1]) < allowed) return 0;
+    const double ratio = length(rest.data(), group) / allowed;
     return ratio < 1e6 ? ratio : 1e6;  // NaN too.
   }
 
@@ -158,18 +162,19 @@ class TrapBuilder {
   bool remainder_is_small() {
     place_samples();
     system_.evaluate({points_.data(), points_.size()}, results_.data());
-    const State origin = system_.discrete() ? centre_ : State(n_);
-    State image(n_);
+    const State origin = system_.discrete() ? centre_ : State(n());
+    State image(n());
     State alone(groups_.size(), 1.0);
     State together(groups_.size(), 1.0);
-    for (std::size_t k = 0; k < 2 * samples_.size(); ++k) {
-      to_modes(&results_[k * n_], origin.data(), image.data());
-      const auto excited = samples_[k < samples_.size() ? k : k - samples_.size()].group;
+    for (std::size_t k = 0; k < 2 * sample_count_; ++k) {
+      to_modes(&results_[k * n()], origin.data(), image.data());
+      const std::size_t sample = k < sample_count_ ? k : k - sample_count_;
       for (std::size_t g = 0; g < groups_.size(); ++g) {
         const double ratio = excess(groups_[g], k, image);
         if (ratio <= 1) continue;
-        if (excited) {
-          alone[*excited] = std::max(alone[*excited], *excited == g ? ratio : std::sqrt(ratio));
+        if (sample < excited_.size()) {
+          const std::size_t cause = excited_[sample];
+          alone[cause] = std::max(alone[cause], cause == g ? ratio : std::sqrt(ratio));
         } else {
           together[g] = std::max(together[g], ratio);
         }
@@ -193,7 +198,7 @@ class TrapBuilder {
   bool keeps_sign() {
     if (!system_.discrete() || !around_.nonnegative || std::ranges::count(centre_, 0.0) == 0)
       return true;
-    const std::size_t count = samples_.size() * n_;
+    const std::size_t count = sample_count_ * n();
     for (std::size_t k = 0; k < count; ++k) points_[k] = std::abs(points_[k]);
     system_.evaluate({points_.data(), count}, results_.data());
     return std::all_of(results_.begin(), results_.begin() + static_cast<long>(count),
@@ -202,26 +207,28 @@ class TrapBuilder {
 
   Trap finish(bool keeps_sign) {
     std::ranges::stable_sort(groups_, {}, &ModeGroup::decay);
-    Trap trap{centre_, Matrix(n_), keeps_sign};
+    Trap trap{centre_, Matrix(n()), keeps_sign};
     std::size_t row = 0;
     for (const ModeGroup& group : groups_) {
       for (std::size_t i = group.first; i < group.first + group.width; ++i, ++row) {
-        for (std::size_t j = 0; j < n_; ++j)
+        for (std::size_t j = 0; j < n(); ++j)
           trap.shape(row, j) = modes_.inverse(i, j) / group.radius;
       }
     }
     return trap;
   }
 
-  using Numbers = boost::container::small_vector<double, 128>;
+  using Numbers = boost::container::small_vector<double, Size == 2 ? 32 : 384>;
 
   System& system_;
   const State& centre_;
-  Modes modes_;
+  const Modes& modes_;
   const Surroundings& around_;
-  std::size_t n_;
   boost::container::small_vector<ModeGroup, 6> groups_;
-  boost::container::small_vector<TrapSample, 16> samples_;
+  Numbers samples_;  // Of unit size, one after another.
+  std::size_t sample_count_ = 0;
+  // The first samples excite one group each.
+  boost::container::small_vector<std::size_t, 24> excited_;
   Numbers offsets_;
   Numbers points_;
   Numbers results_;
@@ -252,12 +259,14 @@ double Trap::level(const State& state) const {
 }
 
 std::optional<Trap> build_trap(System& system, const State& centre, const Matrix& jacobian,
-                               const Surroundings& around) {
-  auto modes = eigenmodes(jacobian);
+                               const Surroundings& around, std::optional<Modes> modes) {
+  if (!modes) modes = eigenmodes(jacobian);
   if (!modes) return std::nullopt;
   const bool may_keep_sign =
       !system.discrete() || !around.nonnegative || linear_part_keeps_sign(centre, jacobian);
-  return TrapBuilder(system, centre, std::move(*modes), around).build(may_keep_sign);
+  if (centre.size() == 2)
+    return TrapBuilder<2>(system, centre, *modes, around).build(may_keep_sign);
+  return TrapBuilder<0>(system, centre, *modes, around).build(may_keep_sign);
 }
 
 }  // namespace dyncheck

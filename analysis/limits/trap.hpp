@@ -23,8 +23,10 @@ struct Trap {
   [[nodiscard]] double level(const State& state) const;
 };
 
-// Empty if the point is not stable, lacks independent modes, or is not smooth.
+// Empty if the point is not stable, lacks independent modes, or is not smooth. `modes` are the
+// Jacobian's, if they are at hand.
 [[nodiscard]] std::optional<Trap> build_trap(System& system, const State& centre,
-                                             const Matrix& jacobian, const Surroundings& around);
+                                             const Matrix& jacobian, const Surroundings& around,
+                                             std::optional<Modes> modes = {});
 
 }  // namespace dyncheck

@@ -88,6 +88,18 @@ std::optional<Modes> modes_of_two(const Matrix& m) {
   return all_finite(modes.inverse.entries()) ? std::optional(std::move(modes)) : std::nullopt;
 }
 
+Matrix product(const Matrix& a, const Matrix& b) {
+  Matrix result(a.size());
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    for (std::size_t j = 0; j < a.size(); ++j) {
+      double sum = 0;
+      for (std::size_t k = 0; k < a.size(); ++k) sum += a(i, k) * b(k, j);
+      result(i, j) = sum;
+    }
+  }
+  return result;
+}
+
 void equilibrate(Matrix& a, State& b, const State& scale) {
   for (std::size_t i = 0; i < a.size(); ++i) {
     double sum = 0;
@@ -225,6 +237,28 @@ std::optional<Modes> eigenmodes(const Matrix& matrix) {
     }
   }
   return modes;
+}
+
+std::optional<Modes> modes_in_basis(const Matrix& matrix, const Modes& known) {
+  const std::size_t n = matrix.size();
+  Matrix blocks = product(known.inverse, product(matrix, known.basis));
+  Spectrum values;
+  double largest = 0;
+  for (std::size_t i = 0; i < n; i = values.size()) {
+    const bool is_pair = known.values[i].imag() != 0;
+    const Complex value(blocks(i, i), is_pair ? blocks(i, i + 1) : 0);
+    values.push_back(value);
+    largest = std::max(largest, modulus(value));
+    blocks(i, i) = 0;
+    if (!is_pair) continue;
+    values.push_back(std::conj(value));
+    blocks(i, i + 1) = 0;
+    blocks(i + 1, i) += value.imag();
+    blocks(i + 1, i + 1) -= value.real();
+  }
+  const auto is_rounding = [&](double rest) { return std::abs(rest) < 1e-14 * largest; };
+  if (!std::ranges::all_of(blocks.entries(), is_rounding)) return std::nullopt;
+  return Modes{std::move(values), known.basis, known.inverse};
 }
 
 }  // namespace dyncheck

@@ -73,4 +73,8 @@ struct Modes {
 // Empty if the eigenvectors are not independent.
 [[nodiscard]] std::optional<Modes> eigenmodes(const Matrix& matrix);
 
+// The same at far less cost if the matrix has the eigenvectors of `known`, as every function of
+// that matrix has. Empty if it has not.
+[[nodiscard]] std::optional<Modes> modes_in_basis(const Matrix& matrix, const Modes& known);
+
 }  // namespace dyncheck

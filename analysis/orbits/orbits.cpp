@@ -23,12 +23,6 @@ CompiledScheme::CompiledScheme(const Problem& problem, Scheme scheme)
       functions_(std::make_shared<const StepFunctions>(problem.model(), scheme_)),
       kernels_(problem.orbit_kernels()) {}
 
-void CompiledScheme::warm_up() const {
-  functions_->warm_up();
-  LaneBlock block(kernels_->slots().step + functions_->slots().total);
-  kernels_->watch(false).run(block.data(), 1);
-}
-
 TrialResults run_trials(const Problem& problem, const CompiledScheme& scheme,
                         std::span<const Trial> trials) {
   TrialQueue queue(problem, scheme);

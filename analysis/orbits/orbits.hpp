@@ -27,9 +27,6 @@ class CompiledScheme {
   [[nodiscard]] const StepFunctions& functions() const { return *functions_; }
   [[nodiscard]] const OrbitKernels& kernels() const { return *kernels_; }
 
-  // Compiles now what every run needs. Call it on several schemes at once to use several cores.
-  void warm_up() const;
-
  private:
   Scheme scheme_;
   std::shared_ptr<const StepFunctions> functions_;

@@ -42,25 +42,36 @@ void set_budget(PreparedTrial& prepared, double rate) {
       std::max<std::int64_t>(1, static_cast<std::int64_t>(steps) / burst_steps) * burst_steps;
 }
 
+double spectral_radius(const Spectrum& multipliers) {
+  double radius = 0;
+  for (const Complex value : multipliers) {
+    if (!(modulus(value) <= radius)) radius = modulus(value);
+  }
+  return radius;
+}
+
 // Their multipliers, and a trap round each one that the scheme keeps and is stable at.
-void examine_equilibria(PreparedTrial& prepared, Stepper& stepper, std::vector<double>& radii) {
+void examine_equilibria(PreparedTrial& prepared, const PreparedSetting& setting, Stepper& stepper,
+                        std::vector<double>& radii) {
   stepper.bind(prepared.constants());
-  const auto equilibria = prepared.around->equilibria;
+  const auto equilibria = setting.around.equilibria;
   State image;
   Matrix jacobian;
   for (std::size_t i = 0; i < equilibria.size(); ++i) {
     const State& point = equilibria[i].state;
     stepper.linearise(point, image, jacobian);
-    double radius = 0;
-    for (const Complex value : eigenvalues(jacobian)) {
-      if (!(modulus(value) <= radius)) radius = modulus(value);
-    }
+    std::optional<Modes> modes;
+    if (i < setting.modes.size() && setting.modes[i])
+      modes = modes_in_basis(jacobian, *setting.modes[i]);
+    if (!modes && point.size() > 2 && equilibria[i].stability == Stability::stable)
+      modes = eigenmodes(jacobian);
+    const double radius = spectral_radius(modes ? modes->values : eigenvalues(jacobian));
     radii.push_back(radius);
     if (!(radius < 1 - 1e-13) || !equilibria[i].isolated ||
-        !(relative_gap(point, image, prepared.around->scale) < 1e-9 * (1 - radius) + 1e-13)) {
+        !(relative_gap(point, image, setting.around.scale) < 1e-9 * (1 - radius) + 1e-13)) {
       continue;
     }
-    if (auto trap = build_trap(stepper, point, jacobian, *prepared.around)) {
+    if (auto trap = build_trap(stepper, point, jacobian, setting.around, std::move(modes))) {
       prepared.attractors.push_back({i, std::log(radius) / prepared.trial->h, std::move(*trap)});
     }
   }
@@ -71,7 +82,15 @@ void examine_equilibria(PreparedTrial& prepared, Stepper& stepper, std::vector<d
 PreparedSetting::PreparedSetting(const Problem& problem, const Setting& setting)
     : around(surroundings_of(problem, setting.equilibria, setting.starts)),
       slowest_rate(slowest_rate_of(setting.equilibria)),
-      basins(problem, setting) {}
+      basins(problem, setting) {
+  if (problem.size() <= 2) return;
+  const Field field(problem, setting.parameters);
+  Linearisation reduced;
+  for (const Equilibrium& point : setting.equilibria.points) {
+    field.linearise(point.state, reduced);
+    modes.push_back(eigenmodes(field.jacobian(point.state, reduced)));
+  }
+}
 
 PreparedTrial::PreparedTrial(const Problem& of_problem, const Trial& given,
                              PreparedSetting& setting, Stepper& stepper, TrialResults& batch)
@@ -86,7 +105,7 @@ PreparedTrial::PreparedTrial(const Problem& of_problem, const Trial& given,
   set_budget(*this, setting.slowest_rate);
   budget = std::min(budget, given.most_steps.value_or(budget));
   ceiling = std::min(ceiling, given.most_steps.value_or(ceiling));
-  examine_equilibria(*this, stepper, batch.spectral_radii);
+  examine_equilibria(*this, setting, stepper, batch.spectral_radii);
 }
 
 }  // namespace dyncheck

@@ -18,6 +18,9 @@ struct PreparedSetting {
 
   Surroundings around;
   double slowest_rate;
+  // The ODE's at each equilibrium, which Runge-Kutta methods share. None if they cost little
+  // anyway.
+  std::vector<std::optional<Modes>> modes;
   CycleBasins basins;
 };
 

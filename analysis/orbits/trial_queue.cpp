@@ -30,7 +30,8 @@ class TrialBatch {
     }
     orbit.trial = prepared_;
     orbit.start_index = next_start_++;
-    orbit.outcome = &results_.outcomes.emplace_back();
+    Outcome fresh;  // emplace_back() would clear all its bytes first, and wait for the memory.
+    orbit.outcome = &results_.outcomes.emplace_back(std::move(fresh));
     const State& start = orbit.start();
     // A reference that escapes says nothing of the sizes that matter.
     const Reference& reference = orbit.reference();

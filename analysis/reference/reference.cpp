@@ -174,7 +174,10 @@ class ReferenceRunner {
 
   // True if the window should end.
   bool examine_return() {
-    flow_.set_tolerance(returns_.count() < 40 || !shadow_ ? fine_tolerance : 1e-10);
+    // While each turn is plainly another than the last, more digits would tell nothing.
+    if (returns_.count() >= 16 || returns_.nearly_closes(flow_, result_.peak)) {
+      flow_.set_tolerance(returns_.count() < 40 || !shadow_ ? fine_tolerance : 1e-10);
+    }
     if (const auto cycle = returns_.closed_orbit(flow_, result_.peak)) {
       result_.period = cycle->period;
       result_.extent = cycle->extent;

@@ -92,6 +92,11 @@ double Returns::gap(const Integrator& flow, std::size_t lag, const Extent& coord
   return largest;
 }
 
+bool Returns::nearly_closes(const Integrator& flow, const State& sizes) const {
+  const Crossing& last = crossings_.back();
+  return crossings_.size() > 1 && gap(flow, 1, last.coordinates, last.states, sizes) < 1e-2;
+}
+
 std::optional<Returns::Cycle> Returns::closed_orbit(const Integrator& flow,
                                                     const State& sizes) const {
   Cycle cycle{0, crossings_.back().states};

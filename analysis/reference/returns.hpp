@@ -33,6 +33,8 @@ class Returns {
   };
   [[nodiscard]] const Crossing& last_crossing() const { return crossings_.back(); }
 
+  [[nodiscard]] bool nearly_closes(const Integrator& flow, const State& sizes) const;
+
   struct Cycle {
     double period;
     Extent extent;

@@ -30,6 +30,8 @@ class LazyCode {
     return known != nullptr ? known : compile();
   }
 
+  [[nodiscard]] std::size_t length() const { return request_.program.instructions().size(); }
+
  private:
   void* compile();
 
@@ -38,6 +40,9 @@ class LazyCode {
   std::mutex compiling_;
   std::shared_ptr<void> owner_;  // The JIT, without which the address dangles.
 };
+
+// For compiling ahead of the first use, several at a time.
+using CodeList = std::vector<LazyCode*>;
 
 // Assigns `values` to the slots of `targets`, all at once, in every lane.
 class LaneKernel {
@@ -53,6 +58,8 @@ class LaneKernel {
     return flagged & (~LaneMask{0} >> (lane_count - lanes));
   }
 
+  [[nodiscard]] LazyCode* code() const { return code_.get(); }
+
  private:
   std::shared_ptr<LazyCode> code_;
 };
@@ -66,6 +73,8 @@ class ScalarKernel {
     using Entry = void (*)(const double*, const double*, double*);
     reinterpret_cast<Entry>(code_->address())(first, second, outputs);
   }
+
+  [[nodiscard]] LazyCode* code() const { return code_.get(); }
 
  private:
   std::shared_ptr<LazyCode> code_;

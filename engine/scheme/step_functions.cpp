@@ -236,10 +236,11 @@ Mishaps StepFunctions::mishaps(Values state, Values constants) const {
   return find_mishaps(one_step_, inputs);
 }
 
-void StepFunctions::warm_up() const {
-  LaneBlock block(slots_.total);
-  advance(block.data(), 1, 1);
-  advance_with_tangent(block.data(), 1, 1);
+CodeList StepFunctions::code() const {
+  if (!implicit_) return {plain_.code(), with_tangent_.code()};
+  return {implicit_->begin.code(),          implicit_->assemble.code(),
+          implicit_->update.code(),         implicit_->assemble_tangent.code(),
+          implicit_->update_tangent.code(), implicit_->finish.code()};
 }
 
 }  // namespace dyncheck

@@ -38,7 +38,7 @@ class StepFunctions {
   // What goes wrong in floating point on the step from `state`.
   [[nodiscard]] Mishaps mishaps(Values state, Values constants) const;
 
-  void warm_up() const;
+  [[nodiscard]] CodeList code() const;
 
  private:
   // Newton's method from x[n], in all lanes at once.

@@ -4,8 +4,10 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <array>
 #include <memory>
 
+#include "engine/jit/instruction_set.hpp"
 #include "engine/scheme/step_functions.hpp"
 #include "sweeps/study/study.hpp"
 
@@ -20,22 +22,44 @@ void report_each(benchmark::State& state, int items) {
       items, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert);
 }
 
-// Independent divisions with full significands, as some dividers finish early on short ones.
-void time_divider(benchmark::State& state) {
-  constexpr int chains = 8;
-  constexpr int links = 3;  // More divisions than loads and stores.
-  Graph graph;
-  const Exprs slots = graph.fresh_symbols(chains);
-  Exprs values = slots;
-  for (int link = 0; link < links; ++link) {
-    for (Expr& value : values) value = 1.7 / value;
+// Twelve chains of divisions in registers, written apart from the JIT so that they can judge it.
+// The significands are full, as some dividers finish early on short ones.
+template <typename Vector>
+[[gnu::always_inline]] inline void divide_vectors(benchmark::State& state) {
+  constexpr int links = 100;
+  std::array<Vector, 12> chains{};
+  for (std::size_t k = 0; k < chains.size(); ++k) chains[k] += 1.1 + 0.1 * static_cast<double>(k);
+  while (state.KeepRunning()) {
+    for (int link = 0; link < links; ++link) {
+#pragma GCC unroll 12
+      for (Vector& chain : chains) chain = 1.7 / chain;
+    }
+    benchmark::DoNotOptimize(chains.data());
+    benchmark::ClobberMemory();
   }
-  const LaneKernel kernel(slots, slots, values);
-  LaneBlock block(chains);
-  std::fill_n(block.data(), chains * lane_count, 1.1);
-  kernel.run(block.data(), lane_count);
-  while (state.KeepRunning()) kernel.run(block.data(), lane_count, steps_in_a_call);
-  report_each(state, chains * links * lane_count * steps_in_a_call);
+  report_each(state, links * sizeof chains / sizeof(double));
+}
+
+using TwoDoubles = double __attribute__((vector_size(16)));
+
+#ifdef __x86_64__
+using FourDoubles = double __attribute__((vector_size(32)));
+using EightDoubles = double __attribute__((vector_size(64)));
+
+[[gnu::target("avx2")]] void divide_four(benchmark::State& state) {
+  divide_vectors<FourDoubles>(state);
+}
+[[gnu::target("avx512f")]] void divide_eight(benchmark::State& state) {
+  divide_vectors<EightDoubles>(state);
+}
+#endif
+
+void time_divider(benchmark::State& state) {
+#ifdef __x86_64__
+  if (instruction_set().width == 8) return divide_eight(state);
+  if (instruction_set().width == 4) return divide_four(state);
+#endif
+  divide_vectors<TwoDoubles>(state);
 }
 
 double count_divisions(const Scheme& scheme) {
@@ -47,7 +71,7 @@ void time_steps(benchmark::State& state, const Study& study, std::size_t scheme,
                 bool with_tangent) {
   const FlushSubnormals flush;
   const StepFunctions functions(study.model, study.schemes[scheme]);
-  functions.warm_up();
+
   const StepSlots& slots = functions.slots();
   std::vector<double> constants(functions.constant_count());
   // So short a step that no orbit gets anywhere special.
@@ -63,6 +87,7 @@ void time_steps(benchmark::State& state, const Study& study, std::size_t scheme,
   fill(slots.tangent, view(start));
   const auto advance =
       with_tangent ? &StepFunctions::advance_with_tangent : &StepFunctions::advance;
+  (functions.*advance)(block.data(), lane_count, 1);  // Compiles it.
   while (state.KeepRunning()) (functions.*advance)(block.data(), lane_count, steps_in_a_call);
   report_each(state, lane_count * steps_in_a_call);
   if (!with_tangent) state.counters["divisions"] = count_divisions(study.schemes[scheme]);

@@ -1,5 +1,11 @@
 #include "sweeps/run/plan.hpp"
 
+#include <algorithm>
+#include <tuple>
+
+#include "analysis/model_functions.hpp"
+#include "analysis/orbits/orbit_kernels.hpp"
+#include "engine/scheme/step_functions.hpp"
 #include "sweeps/run/parallel.hpp"
 #include "sweeps/study/claim_space.hpp"
 
@@ -10,7 +16,14 @@ std::vector<CompiledScheme> compile_study_schemes(const Study& study, const Prob
   std::vector<CompiledScheme> schemes;
   schemes.reserve(study.schemes.size());
   for (const Scheme& scheme : study.schemes) schemes.emplace_back(problem, scheme);
-  for_each_in_parallel(schemes.size(), [&](std::size_t i) { schemes[i].warm_up(); });
+  CodeList code = problem.functions().code();
+  for (const bool with_statistics : {false, true})
+    code.push_back(problem.orbit_kernels()->watch(with_statistics).code());
+  for (const CompiledScheme& scheme : schemes)
+    std::ranges::copy(scheme.functions().code(), std::back_inserter(code));
+  // Longest first, so that the threads end together.
+  std::ranges::sort(code, std::greater(), &LazyCode::length);
+  for_each_in_parallel(code.size(), [&](std::size_t i) { std::ignore = code[i]->address(); });
   return schemes;
 }
 

@@ -11,7 +11,7 @@ namespace dyncheck {
 namespace {
 
 // A tile waits for company for its slow orbits, within limits on memory and on what a crash loses.
-constexpr std::size_t most_open_tiles = 6;
+constexpr std::size_t most_open_tiles = 4;
 constexpr std::chrono::milliseconds longest_wait(250);
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include <numbers>
 
+#include "analysis/orbits/trial_queue.hpp"
 #include "tests/support/models.hpp"
 
 namespace dyncheck::test {
@@ -211,6 +212,48 @@ TEST(Orbits, DoNotDependOnTheRestOfTheBatch) {
     EXPECT_NEAR(together.spectral_radii.at(2 * i), 1 + trials[i].h, 1e-12);
     EXPECT_NEAR(together.spectral_radii.at(2 * i + 1), std::abs(1 - trials[i].h), 1e-12);
   }
+}
+
+TEST(Orbits, DoNotDependOnTheOtherBatchesInAQueue) {
+  const Experiment model(logistic_growth);
+  const CompiledScheme euler = model.compile("euler");
+  const Setting setting = model.setting({{0.3}, {1.2}});
+  // Quick orbits, then chaotic ones, which are still running when the last batch comes.
+  std::vector<std::vector<Trial>> batches;
+  TrialQueue queue(model.problem(), euler);
+  for (const double first : {0.5, 2.7, 2.0}) {
+    std::vector<Trial>& trials = batches.emplace_back();
+    for (int i = 0; i < 45; ++i)
+      trials.push_back(Experiment::trial(setting, euler, first + 0.006 * i));
+    queue.push(trials);
+  }
+  for (const std::vector<Trial>& trials : batches) {
+    const TrialResults queued = queue.pop();
+    const TrialResults alone = run_trials(model.problem(), euler, trials);
+    ASSERT_EQ(queued.outcomes.size(), 2 * trials.size());
+    EXPECT_EQ(queued.spectral_radii, alone.spectral_radii);
+    for (std::size_t i = 0; i < alone.outcomes.size(); ++i) {
+      EXPECT_EQ(queued.outcomes[i].behaviour, alone.outcomes[i].behaviour);
+      EXPECT_EQ(queued.outcomes[i].steps, alone.outcomes[i].steps);
+      EXPECT_EQ(queued.outcomes[i].final_state, alone.outcomes[i].final_state);
+    }
+  }
+}
+
+// The eigenvalues are -1 and -1/2 +- 2i. The second scheme does not share the eigenvectors.
+TEST(Orbits, HaveTheSpectralRadiusOfTheirSchemeInThreeVariables) {
+  const Experiment model("x' = -x/2 - 2*y + z\ny' = 2*x - y/2\nz' = -z");
+  const Setting setting = model.setting({{1, 1, 1}});
+  const auto radius = [&](const std::string& equations) {
+    const CompiledScheme scheme = model.compile(equations);
+    return run_trials(model.problem(), scheme, std::array{Experiment::trial(setting, scheme, 0.1)})
+        .spectral_radii.at(0);
+  };
+  EXPECT_NEAR(radius("euler"), std::hypot(0.95, 0.2), 1e-13);
+  // Its block for x and y has determinant 0.95^2, and complex multipliers.
+  EXPECT_NEAR(radius("x[n+1] = x[n] + h*(-x[n]/2 - 2*y[n] + z[n])\n"
+                     "y[n+1] = y[n] + h*(2*x[n+1] - y[n]/2)\nz[n+1] = z[n] - h*z[n]"),
+              0.95, 1e-13);
 }
 
 }  // namespace

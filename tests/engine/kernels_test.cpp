@@ -8,6 +8,7 @@
 #include <random>
 
 #include "engine/expression/taylor_tail.hpp"
+#include "engine/jit/phases.hpp"
 #include "engine/scheme/lane_solver.hpp"
 #include "tests/support/equations.hpp"
 
@@ -83,6 +84,31 @@ TEST(Kernels, AssignAllTargetsAtOnceAndRepeat) {
     for (int lane = 0; lane < lanes; ++lane) block(1, lane) = lane + 1;
     fibonacci.run(block.data(), lanes, 10);
     for (int lane = 0; lane < lanes; ++lane) EXPECT_EQ(block(0, lane), 55 * (lane + 1));
+  }
+}
+
+TEST(Kernels, KeepEveryValueAcrossPhases) {
+  std::mt19937 random(5);
+  Graph graph;
+  const Exprs slots = graph.fresh_symbols(3);
+  Exprs made = slots;
+  for (int i = 0; i < 60; ++i) {
+    const Expr older = made[random() % made.size()];
+    made.push_back((made.back() - older * slots[i % 3]) / (1 + older * older) + 0.5);
+  }
+  const Exprs values{made.back(), made[5], slots[0]};
+  const Program program(slots, values);
+  ASSERT_GT(cut_into_phases(program).operations.size(), 10U);
+
+  LaneBlock block(3);
+  const auto start_of = [](int lane) { return Numbers{0.01 * lane, -0.3, 1.0 / (lane + 1)}; };
+  for (int lane = 0; lane < lane_count; ++lane) {
+    for (std::size_t j = 0; j < 3; ++j) block(j, lane) = start_of(lane)[j];
+  }
+  LaneKernel(slots, slots, values).run(block.data(), lane_count, 2);
+  for (int lane = 0; lane < lane_count; ++lane) {
+    EXPECT_EQ((Numbers{block(0, lane), block(1, lane), block(2, lane)}),
+              program(program(start_of(lane))));
   }
 }
 
