@@ -5,7 +5,6 @@
 #include "analysis/orbits/lane_pool.hpp"
 
 namespace dyncheck {
-namespace {
 
 class TrialBatch {
  public:
@@ -62,8 +61,6 @@ class TrialBatch {
   std::size_t next_trial_ = 0;
   std::size_t next_start_ = 0;
 };
-
-}  // namespace
 
 struct TrialQueue::Lanes {
   Lanes(const Problem& of_problem, const CompiledScheme& scheme)
