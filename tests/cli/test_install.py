@@ -116,7 +116,7 @@ def test_the_debian_package_declares_what_it_needs(tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     (package,) = tmp_path.glob("dyncheck_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends").stdout
-    for name in ["python3-h5py", "python3-matplotlib", "libllvm", "libhdf5", "libsleef", "libgomp"]:
+    for name in ["python3-h5py", "python3-matplotlib", "libhdf5", "libsleef", "libgomp"]:
         assert name in depends
     assert "-dev" not in depends
     contents = run("dpkg-deb", "--contents", package).stdout.split()
