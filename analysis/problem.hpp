@@ -33,6 +33,10 @@ struct ProblemOptions {
   std::optional<double> max_time;  // Of one orbit. Left out, they follow the model's rates.
   std::optional<std::int64_t> max_steps;
   double limit_tolerance = 0.05;
+
+  [[nodiscard]] std::optional<Bounds> bounds_of(std::size_t variable) const {
+    return box.empty() ? std::nullopt : box[variable];
+  }
 };
 
 class ModelFunctions;

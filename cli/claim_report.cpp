@@ -10,6 +10,31 @@
 namespace dyncheck {
 namespace {
 
+// --h and --state pin a claim to one point, to look at a counterexample again.
+void pin_claims(const Arguments& arguments, const Study& study, std::vector<BoundClaim>& claims) {
+  if (arguments.has("--h")) {
+    const double h = chosen_step(arguments, study);
+    for (BoundClaim& bound : claims) {
+      const std::size_t step = bound.space.value_names.size() - 1;
+      std::erase_if(bound.space.axes, [step](const ClaimAxis& axis) { return axis.value == step; });
+      for (std::vector<double>& values : bound.space.cases) values[step] = h;
+    }
+  }
+  if (!arguments.has("--state")) return;
+  const std::vector<double> state = arguments.numbers("--state");
+  if (state.size() != study.model.size()) {
+    throw InputError({"--state"}, fmt::format("expected a value for each of {}",
+                                              fmt::join(study.model.variables, ", ")));
+  }
+  for (BoundClaim& bound : claims) bound.space.state = to_state(state);
+}
+
+const State& shown_state(const Counterexample& example) {
+  return example.point.state.empty() ? example.culprit.state : example.point.state;
+}
+
+}  // namespace
+
 std::vector<double> values_at(const ClaimPoint& point) {
   std::vector<double> values = point.parameters;
   values.insert(values.end(), point.scheme_parameters.begin(), point.scheme_parameters.end());
@@ -17,17 +42,9 @@ std::vector<double> values_at(const ClaimPoint& point) {
   return values;
 }
 
-const State& shown_state(const Counterexample& example) {
-  return example.point.state.empty() ? example.culprit.state : example.point.state;
-}
-
-std::string_view expectation(const Claim& claim) {
-  return claim.expect_refuted ? "refuted" : "holds";
-}
-
-}  // namespace
-
 std::vector<Option> with_claim_options(std::vector<Option> own) {
+  own.push_back({"--h", "H", "Only this step"});
+  own.push_back({"--state", "X,Y", "Only this state, in claims that range over states"});
   own.push_back({.names = "--claim",
                  .value = "NAME",
                  .help = "Only this claim (repeatable)",
@@ -59,12 +76,21 @@ std::vector<BoundClaim> chosen_claims(const Arguments& arguments, const Study& s
                      known.empty() ? "the study has no claims; add a [[claims]] table"
                                    : "none of the chosen claims is about that scheme");
   }
+  pin_claims(arguments, study, chosen);
   return chosen;
 }
 
-ClaimReport::ClaimReport(const Arguments& arguments, const Study& study)
-    : arguments_(arguments), study_(study) {
+ClaimReport::ClaimReport(const Arguments& arguments, const Study& study, ClaimStatus success)
+    : arguments_(arguments), study_(study), success_(success) {
   if (arguments.has("--junit")) junit_.emplace(arguments.text("--junit"), true);
+}
+
+ClaimStatus ClaimReport::expected(const ClaimResult& result) const {
+  return result.bound->claim.expect_refuted ? ClaimStatus::refuted : success_;
+}
+
+std::size_t ClaimReport::count_as_expected(std::span<const ClaimResult> results) const {
+  return std::ranges::count_if(results, [this](const auto& one) { return is_as_expected(one); });
 }
 
 // An orbit or the equilibria show a failed predicate; a failed comparison needs the claim itself.
@@ -78,11 +104,12 @@ std::string ClaimReport::replay(const BoundClaim& bound, const Counterexample& e
                                                    return leaf->kind == Condition::Kind::predicate;
                                                  }) &&
                              !claim.uses(Predicate::elementary_stable);
+  const char* own_command = success_ == ClaimStatus::proved ? "prove" : "verify";
   const std::string source = arguments_.text("STUDY");
   std::string line = fmt::format("dyncheck {} {}",
                                  by_orbit        ? "orbit"
                                  : by_equilibria ? "equilibria"
-                                                 : "verify",
+                                                 : own_command,
                                  shell_quote((source.starts_with('-') ? "./" : "") + source));
   if (!by_orbit && !by_equilibria) line += " " + shell_quote("--claim=" + claim.name);
   if (claim.scheme && !study_.model.is_map) {
@@ -115,6 +142,7 @@ std::string ClaimReport::replay(const BoundClaim& bound, const Counterexample& e
 std::string ClaimReport::details(const ClaimResult& result) const {
   const Claim& claim = result.bound->claim;
   std::string text = claim.source.empty() ? "" : fmt::format("  source: {}\n", claim.source);
+  for (const std::string& note : result.notes) text += fmt::format("  {}\n", note);
   if (!result.counterexample) return text;
   const Counterexample& example = *result.counterexample;
   const std::vector<double> values = values_at(example.point);
@@ -138,8 +166,8 @@ Json ClaimReport::to_json(const ClaimResult& result) const {
   const Claim& claim = result.bound->claim;
   Json entry{{"name", claim.name},
              {"status", name_of(result.status)},
-             {"expect", expectation(claim)},
-             {"as_expected", result.as_expected},
+             {"expect", name_of(expected(result))},
+             {"as_expected", is_as_expected(result)},
              {"scheme", claim.scheme ? Json(claim.scheme->name) : Json()},
              {"source", claim.source}};
   entry.update(result.extra);
@@ -165,18 +193,22 @@ void ClaimReport::print_table(std::span<const ClaimResult> results) const {
   fmt::print("{}\n\n", study_.title);
   std::vector<std::vector<std::string>> rows{{"", "status", "evidence", "claim"}};
   for (const ClaimResult& result : results) {
-    rows.push_back({result.as_expected ? "ok" : "FAIL", std::string(name_of(result.status)),
+    rows.push_back({is_as_expected(result) ? "ok" : "FAIL", std::string(name_of(result.status)),
                     result.evidence, result.bound->claim.name});
   }
   print_columns(rows);
   for (const ClaimResult& result : results) {
-    if (!result.counterexample) continue;
     const Claim& claim = result.bound->claim;
-    fmt::print("\nCounterexample to \"{}\"{}\n{}", claim.name,
-               claim.expect_refuted ? " (expected)" : "", details(result));
+    if (result.counterexample) {
+      fmt::print("\nCounterexample to \"{}\"{}\n{}", claim.name,
+                 claim.expect_refuted ? " (expected)" : "", details(result));
+    } else if (!result.notes.empty()) {
+      fmt::print("\n\"{}\" is {}\n  {}\n", claim.name, name_of(result.status),
+                 fmt::join(result.notes, "\n  "));
+    }
   }
-  fmt::print("\n{} of {} claims came out as expected.\n",
-             std::ranges::count(results, true, &ClaimResult::as_expected), results.size());
+  fmt::print("\n{} of {} claims came out as expected.\n", count_as_expected(results),
+             results.size());
 }
 
 ExitStatus ClaimReport::finish(std::span<const ClaimResult> results) {
@@ -193,16 +225,15 @@ ExitStatus ClaimReport::finish(std::span<const ClaimResult> results) {
       const Claim& claim = result.bound->claim;
       const std::string status = fmt::format("{} ({})", name_of(result.status), result.evidence);
       cases.push_back({claim.name,
-                       result.as_expected
+                       is_as_expected(result)
                            ? ""
-                           : fmt::format("{}, but expected: {}", status, expectation(claim)),
+                           : fmt::format("{}, but expected: {}", status, name_of(expected(result))),
                        status + "\n" + details(result)});
     }
     write_junit(junit_->draft(), study_.title, cases);
     junit_->commit();
   }
-  return std::ranges::all_of(results, &ClaimResult::as_expected) ? ExitStatus::done
-                                                                 : ExitStatus::check_failed;
+  return count_as_expected(results) == results.size() ? ExitStatus::done : ExitStatus::check_failed;
 }
 
 }  // namespace dyncheck

@@ -10,26 +10,36 @@ namespace dyncheck {
 
 [[nodiscard]] std::vector<Option> with_claim_options(std::vector<Option> own);
 
-// Those that --claim and --scheme leave. Throws InputError if there is none.
+// Those that --claim and --scheme leave, pinned by --h and --state. Throws InputError if there is
+// none.
 [[nodiscard]] std::vector<BoundClaim> chosen_claims(const Arguments& arguments, const Study& study);
+
+// In the order of ClaimSpace::value_names.
+[[nodiscard]] std::vector<double> values_at(const ClaimPoint& point);
 
 struct ClaimResult {
   const BoundClaim* bound;
   ClaimStatus status;
   std::string evidence;  // A few words, such as "1,200 points".
   std::optional<Counterexample> counterexample;
-  Json extra;  // Keys for --json.
-  bool as_expected;
+  Json extra;                      // Keys for --json.
+  std::vector<std::string> notes;  // Lines for people.
 };
 
 // Claims the --junit file before the work starts, and writes everything after it.
 class ClaimReport {
  public:
-  ClaimReport(const Arguments& arguments, const Study& study);
+  // `success` is the status of a true claim: `holds` or `proved`.
+  ClaimReport(const Arguments& arguments, const Study& study, ClaimStatus success);
 
   [[nodiscard]] ExitStatus finish(std::span<const ClaimResult> results);
 
  private:
+  [[nodiscard]] ClaimStatus expected(const ClaimResult& result) const;
+  [[nodiscard]] bool is_as_expected(const ClaimResult& result) const {
+    return result.status == expected(result);
+  }
+  [[nodiscard]] std::size_t count_as_expected(std::span<const ClaimResult> results) const;
   [[nodiscard]] std::string details(const ClaimResult& result) const;
   [[nodiscard]] Json to_json(const ClaimResult& result) const;
   [[nodiscard]] std::string replay(const BoundClaim& bound, const Counterexample& example) const;
@@ -37,6 +47,7 @@ class ClaimReport {
 
   const Arguments& arguments_;
   const Study& study_;
+  ClaimStatus success_;
   std::optional<OutputFile> junit_;
 };
 

@@ -16,10 +16,10 @@ namespace {
 
 std::vector<Command> all_commands() {
   return {
-      sweep_command(),  verify_command(),   equilibria_command(),  critical_step_command(),
-      orbit_command(),  accuracy_command(), bifurcation_command(), plot_command(),
-      report_command(), export_command(),   compare_command(),     list_command(),
-      show_command(),   init_command(),
+      sweep_command(),         verify_command(), prove_command(),    equilibria_command(),
+      critical_step_command(), orbit_command(),  accuracy_command(), bifurcation_command(),
+      plot_command(),          report_command(), export_command(),   compare_command(),
+      list_command(),          show_command(),   init_command(),
   };
 }
 

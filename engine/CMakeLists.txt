@@ -4,6 +4,11 @@ if(LLVM_VERSION_MAJOR LESS 14)
   message(FATAL_ERROR "dyncheck needs LLVM 14 or later, not ${LLVM_VERSION}. Set LLVM_DIR.")
 endif()
 find_library(SLEEF_LIBRARY sleef REQUIRED)
+foreach(name mpfi mpfr gmpxx gmp)
+  string(TOUPPER ${name}_LIBRARY variable)
+  find_library(${variable} ${name} REQUIRED)
+  list(APPEND exact_arithmetic ${${variable}})
+endforeach()
 
 dyncheck_sources(sources "${CMAKE_CURRENT_SOURCE_DIR}")
 add_library(dyncheck_engine STATIC ${sources})
@@ -18,8 +23,9 @@ set(llvm $<IF:$<BOOL:$<TARGET_PROPERTY:STATIC_LLVM>>,dyncheck_llvm_archives,LLVM
 target_link_libraries(dyncheck_engine
   PUBLIC $<BUILD_INTERFACE:Boost::headers> fmt::fmt
   PRIVATE $<BUILD_INTERFACE:${llvm}> $<INSTALL_INTERFACE:dyncheck::llvm>
-    ${SLEEF_LIBRARY} ${CMAKE_DL_LIBS})
+    ${SLEEF_LIBRARY} ${exact_arithmetic} ${CMAKE_DL_LIBS})
 
 # The loops over lanes select between values, which GCC vectorises only if nothing may trap.
 set_source_files_properties(scheme/lane_solver.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-fno-trapping-math")
+set_source_files_properties(interval/interval.cpp PROPERTIES COMPILE_OPTIONS -frounding-math)

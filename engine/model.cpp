@@ -93,7 +93,7 @@ std::optional<std::size_t> Model::find_parameter(std::string_view name) const {
   return found - parameters.begin();
 }
 
-Model build_model(std::span<const EquationText> layers) {
+Model build_model(std::span<const EquationText> layers, Reading reading) {
   const MergedLayers merged = merge_layers(layers);
   const std::vector<Law> laws = read_laws(merged);
   if (laws.empty()) {
@@ -101,7 +101,7 @@ Model build_model(std::span<const EquationText> layers) {
                      "the model has no equation of the form x' = ... or x[n+1] = ...");
   }
 
-  Model model{.graph = std::make_shared<Graph>(),
+  Model model{.graph = std::make_shared<Graph>(reading),
               .parameters = merged.parameters,
               .is_map = laws.front().is_map};
   model.scope = std::make_shared<Scope>(*model.graph);

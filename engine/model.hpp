@@ -41,6 +41,7 @@ struct Model {
 
 // An equation, definition or parameter in a later layer replaces its namesake in an earlier one.
 // Throws InputError.
-[[nodiscard]] Model build_model(std::span<const EquationText> layers);
+[[nodiscard]] Model build_model(std::span<const EquationText> layers,
+                                Reading reading = Reading::numerical);
 
 }  // namespace dyncheck

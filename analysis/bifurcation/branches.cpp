@@ -21,11 +21,9 @@ constexpr std::size_t most_cycle_unknowns = 256;
 ArcRegion region_of(const Problem& problem, const BranchRequest& request,
                     const BranchSeeds& seeds) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
-  const auto& box = problem.options().box;
   ArcRegion region{.range = {request.from, request.to}};
   for (std::size_t i = 0; i < problem.size(); ++i) {
-    Bounds bounds{-infinity, infinity};
-    if (!box.empty()) bounds = box[i].value_or(bounds);
+    Bounds bounds = problem.options().bounds_of(i).value_or(Bounds{-infinity, infinity});
     if (problem.nonnegative()) bounds.low = std::max(bounds.low, 0.0);
     region.variables.push_back(bounds);
     region.horizon.push_back(std::max(1e5 * seeds.typical[i], 10 * seeds.largest[i]));

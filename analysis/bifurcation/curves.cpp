@@ -107,10 +107,9 @@ class CurveTracer {
 
   [[nodiscard]] bool is_inside(const State& point) const {
     const std::size_t n = problem_.size();
-    const auto& box = problem_.options().box;
     const State state = equations_.node_at(point).state;
     for (std::size_t j = 0; j < n; ++j) {
-      const Bounds bounds = (box.empty() ? std::nullopt : box[j]).value_or(Bounds{-1e12, 1e12});
+      const Bounds bounds = problem_.options().bounds_of(j).value_or(Bounds{-1e12, 1e12});
       if (problem_.nonnegative() && point[j] < -1e-9) return false;
       if (state[j] < bounds.low || state[j] > bounds.high) return false;
     }

@@ -129,8 +129,7 @@ class RootSearch {
   }
 
   [[nodiscard]] std::optional<Bounds> bounds_of(std::size_t j) const {
-    const auto& box = field_.problem().options().box;
-    return box.empty() ? std::nullopt : box[j];
+    return field_.problem().options().bounds_of(j);
   }
 
   static bool within(Bounds bounds, double value) {
@@ -177,7 +176,6 @@ class RootSearch {
 
 State typical_scale(const Problem& problem, std::span<const State> points) {
   State scale(problem.size(), 1.0);
-  const auto& box = problem.options().box;
   for (std::size_t j = 0; j < scale.size(); ++j) {
     double log_sum = 0;
     int count = 0;
@@ -188,7 +186,7 @@ State typical_scale(const Problem& problem, std::span<const State> points) {
     }
     if (count > 0) {
       scale[j] = std::exp(log_sum / count);
-    } else if (const auto bounds = box.empty() ? std::nullopt : box[j]) {
+    } else if (const auto bounds = problem.options().bounds_of(j)) {
       scale[j] = std::max(-bounds->low, bounds->high) / 4;
     }
   }

@@ -142,11 +142,7 @@ void check_bifurcation_outputs(const Arguments& arguments) {
   }
   if (!arguments.has("--plot")) return;
   const std::filesystem::path figure = arguments.text("--plot");
-  std::string suffix = figure.extension().string();
-  for (char& letter : suffix) letter = static_cast<char>(std::tolower(letter & 0xff));
-  if (suffix != ".png" && suffix != ".svg" && suffix != ".pdf") {
-    throw InputError({figure.string()}, "a figure's name must end in .png, .svg or .pdf");
-  }
+  check_figure_name(figure.string());
   if (figure.lexically_normal() == output.lexically_normal()) {
     throw InputError({"--plot"}, "names the same file as --output");
   }

@@ -15,6 +15,7 @@ namespace dyncheck {
 [[nodiscard]] Command accuracy_command();
 [[nodiscard]] Command bifurcation_command();
 [[nodiscard]] Command verify_command();
+[[nodiscard]] Command prove_command();
 [[nodiscard]] Command export_command();
 [[nodiscard]] Command compare_command();
 [[nodiscard]] Command list_command();

@@ -119,6 +119,13 @@ void run_package(const PythonEntry& entry, const Json& request, const std::strin
 
 }  // namespace
 
+void check_figure_name(const std::string& name) {
+  std::string suffix = std::filesystem::path(name).extension().string();
+  for (char& letter : suffix) letter = static_cast<char>(std::tolower(letter & 0xff));
+  if (suffix != ".png" && suffix != ".svg" && suffix != ".pdf")
+    throw InputError({name}, "a figure's name must end in .png, .svg or .pdf");
+}
+
 void draw_figure(const Json& request, const std::string& output,
                  const std::vector<std::string>& inputs) {
   run_package({"dyncheck_plot", "matplotlib"}, request, output, inputs);

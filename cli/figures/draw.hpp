@@ -19,7 +19,10 @@ namespace dyncheck {
 void draw_figure(const Json& request, const std::string& output,
                  const std::vector<std::string>& inputs = {});
 
-// The same for the interactive page of a sweep, which does not need matplotlib.
+// Throws InputError unless it ends in a format that figures come in.
+void check_figure_name(const std::string& name);
+
+// As draw_figure, for the interactive page of a sweep, which does not need matplotlib.
 void write_report_page(const std::string& result, const std::string& output);
 
 }  // namespace dyncheck

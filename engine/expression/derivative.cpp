@@ -10,6 +10,7 @@ namespace {
 
 Expr unless_zero(Expr tested, Expr value) {
   Graph& graph = tested.graph();
+  if (graph.is_literal()) return value;
   const Expr least = graph.constant(std::numeric_limits<double>::min());
   return if_less(abs(tested), least, graph.constant(0), value);
 }

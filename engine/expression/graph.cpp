@@ -16,7 +16,8 @@ std::optional<double> exact_result(Op op, const std::array<double, 4>& values) {
   const auto [a, b, c, d] = values;
   const double result = compute(op, a, b, c, d);
   // Near underflow, the error terms themselves would be rounded.
-  if (!std::isfinite(result) || (result != 0 && std::abs(result) < 1e-250)) return std::nullopt;
+  const auto is_tiny = [](double x) { return x != 0 && std::abs(x) < 1e-250; };
+  if (!std::isfinite(result) || is_tiny(result) || is_tiny(a)) return std::nullopt;
   const auto sum_is_exact = [result](double x, double y) {
     return result - x == y && result - y == x;
   };
@@ -170,9 +171,10 @@ Expr Graph::constant(double exact_value) {
 }
 
 Expr Graph::rounded_constant(double nearest, const std::string& spelling) {
-  const int next_literal = static_cast<int>(literals_.size()) + 1;
-  return intern(
-      {.index = literals_.try_emplace(spelling, next_literal).first->second, .value = nearest});
+  const auto [entry, added] =
+      literals_.try_emplace(spelling, static_cast<int>(literals_.size()) + 1);
+  if (added) spellings_.push_back(spelling);
+  return intern({.index = entry->second, .value = nearest});
 }
 
 Expr Graph::symbol(Role role, int index) {

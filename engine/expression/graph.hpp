@@ -110,16 +110,23 @@ class GraphTooLarge : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// How text is turned into a graph.
+enum class Reading {
+  numerical,  // Removable singularities are removed, and formulas guard against rounding.
+  literal,    // For proofs: nothing is done that rests on floating point, or that hides a pole.
+};
+
 class Graph {
  public:
   static constexpr std::size_t max_nodes = 2'000'000;
 
-  Graph() = default;
+  explicit Graph(Reading reading = Reading::numerical) : reading_(reading) {}
   Graph(const Graph&) = delete;
   Graph& operator=(const Graph&) = delete;
 
   [[nodiscard]] Expr constant(double exact_value);
-  // A number such as 0.1 or pi, of which `nearest` is the closest double.
+  // A number that lies between the neighbours of `nearest`. Its spelling is a name such as "pi", or
+  // its exact value as in "1e-1" or "-1/3".
   [[nodiscard]] Expr rounded_constant(double nearest, const std::string& spelling);
   [[nodiscard]] Expr symbol(Role role, int index = 0);
   [[nodiscard]] Exprs symbols(Role role, std::size_t count);
@@ -131,6 +138,10 @@ class Graph {
   [[nodiscard]] Expr apply(Op op, std::span<const Expr> arguments, TaylorTail tail = {});
 
   [[nodiscard]] const Node& node(std::uint32_t id) const { return nodes_[id]; }
+  [[nodiscard]] const std::string& spelling_of(const Node& rounded) const {
+    return spellings_[rounded.index - 1];
+  }
+  [[nodiscard]] bool is_literal() const { return reading_ == Reading::literal; }
 
  private:
   struct NodeHash {
@@ -139,9 +150,11 @@ class Graph {
 
   Expr intern(const Node& node);
 
+  Reading reading_;
   std::vector<Node> nodes_;
   std::unordered_map<Node, std::uint32_t, NodeHash> ids_;
   std::unordered_map<std::string, int> literals_;
+  std::vector<std::string> spellings_;
   int scratch_count_ = 0;
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 namespace dyncheck {
 namespace {
@@ -24,6 +25,27 @@ std::string significant_digits(std::string_view decimal) {
   return digits;
 }
 
+// The power of ten of the last significant digit. Requires that there is one.
+long last_place(std::string_view decimal) {
+  const std::string_view digits = decimal.substr(0, decimal.find_first_of("eE"));
+  const auto point = static_cast<long>(std::min(digits.find('.'), digits.size()));
+  const auto last = static_cast<long>(digits.find_last_not_of("0."));
+  const std::string exponent(decimal.substr(digits.size()));
+  return (exponent.empty() ? 0 : std::stol(exponent.substr(1))) + point - last -
+         (last < point ? 1 : 0);
+}
+
+bool is_exactly(std::string_view decimal, double value) {
+  // No double has more than 767 significant digits.
+  return significant_digits(decimal) == significant_digits(fmt::format("{:.766e}", value));
+}
+
+Expr constant_from(Graph& graph, std::string_view decimal, double value) {
+  if (is_exactly(decimal, value)) return graph.constant(value);
+  return graph.rounded_constant(
+      value, fmt::format("{}e{}", significant_digits(decimal), last_place(decimal)));
+}
+
 }  // namespace
 
 Expr number_from(Graph& graph, const Syntax& number) {
@@ -32,10 +54,16 @@ Expr number_from(Graph& graph, const Syntax& number) {
   if (std::from_chars(text.data(), text.data() + text.size(), value).ec != std::errc()) {
     number.fail(fmt::format("{} is out of the range of double precision", text));
   }
-  // No double has more than 767 significant digits.
-  const std::string digits = significant_digits(text);
-  if (digits == significant_digits(fmt::format("{:.766e}", value))) return graph.constant(value);
-  return graph.rounded_constant(value, fmt::format("{} {}", digits, value));
+  return constant_from(graph, text, value);
+}
+
+Expr shortest_decimal(Graph& graph, double value) {
+  const Expr size = constant_from(graph, fmt::format("{}", std::abs(value)), std::abs(value));
+  return value < 0 ? -size : size;
+}
+
+bool is_its_shortest_decimal(double value) {
+  return is_exactly(fmt::format("{}", std::abs(value)), std::abs(value));
 }
 
 std::optional<Op> builtin_function(std::string_view name) {

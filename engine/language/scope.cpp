@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "engine/expression/continuous_quotients.hpp"
 #include "engine/expression/derivative.hpp"
 #include "engine/expression/singularities.hpp"
 #include "engine/language/builtins.hpp"
@@ -143,9 +144,14 @@ void Scope::fail_unknown(const Syntax& use, const Arguments& arguments) const {
 
 Expr Scope::expression(const Syntax& syntax) { return expand(syntax, {}); }
 
+Expr Scope::with_limits(Expr formula) {
+  if (graph_->is_literal()) return continuous_quotients(formula);
+  return remove_singularities(formula, zeros_, budget_);
+}
+
 Expr Scope::expand(const Syntax& syntax, const Arguments& arguments) {
   try {
-    return remove_singularities(convert(syntax, arguments), zeros_, budget_);
+    return with_limits(convert(syntax, arguments));
   } catch (const GraphTooLarge& error) {
     syntax.fail(error.what());
   }
@@ -298,7 +304,7 @@ Expr Scope::convert_call(const Syntax& call, const Arguments& arguments) {
   if (values[1].op() != Op::symbol) {
     call.parts[1].fail("diff needs a variable, a parameter or an argument here");
   }
-  return derivative(remove_singularities(values[0], zeros_, budget_), values[1]);
+  return derivative(with_limits(values[0]), values[1]);
 }
 
 }  // namespace dyncheck

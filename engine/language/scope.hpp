@@ -39,7 +39,7 @@ class Scope {
   [[nodiscard]] bool knows(const std::string& name) { return owner_of(name) != nullptr; }
   [[nodiscard]] bool is_variable(const std::string& name);
 
-  // With its removable singularities removed. Throws InputError.
+  // With the singularities removed that the graph's Reading removes. Throws InputError.
   [[nodiscard]] Expr expression(const Syntax& syntax);
   // Expands the definitions that nothing has used, for the errors in them.
   void check_definitions();
@@ -66,6 +66,7 @@ class Scope {
   [[nodiscard]] bool is_product(const Syntax& syntax, const Arguments& arguments);
   [[nodiscard]] std::string without_index(const std::string& name);
   Expr expand(const Syntax& syntax, const Arguments& arguments);
+  Expr with_limits(Expr formula);
   Expr decorate(Expr value, const Syntax& name);
 
   Graph* graph_;

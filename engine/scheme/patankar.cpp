@@ -6,6 +6,7 @@
 
 #include "engine/expression/divided_difference.hpp"
 #include "engine/expression/signs.hpp"
+#include "engine/expression/singularities.hpp"
 
 namespace dyncheck {
 namespace {
@@ -121,7 +122,9 @@ Exprs patankar_step(const Model& model, Expr step) {
   for (const Expr x : state) signs.assume(x, Sign::nonnegative);
   Exprs next;
   for (std::size_t i = 0; i < state.size(); ++i) {
-    next.push_back(patankar_update(model.rhs[i], state[i], step, signs));
+    // The scheme must be the one that the numerical reading makes.
+    const Expr rhs = model.graph->is_literal() ? remove_singularities(model.rhs[i]) : model.rhs[i];
+    next.push_back(patankar_update(rhs, state[i], step, signs));
   }
   return next;
 }

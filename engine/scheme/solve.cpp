@@ -50,9 +50,10 @@ bool assign_equation(std::size_t equation, const std::vector<UnknownSet>& incide
 // but vanished: without swaps, the M-matrices of Patankar schemes keep tiny values positive.
 Exprs eliminate(std::vector<Exprs> rows) {
   const std::size_t size = rows.size();
+  const bool may_swap = !rows[0][0].graph().is_literal();
   for (std::size_t k = 0; k < size; ++k) {
     for (std::size_t i = k + 1; i < size; ++i) {
-      if (rows[i][k].is(0)) continue;
+      if (rows[i][k].is(0) || !(may_swap || rows[k][k].is(0))) continue;
       // The two terms of the 2 by 2 determinant have the same units.
       const Expr kept = abs(rows[k][k] * rows[i][i]);
       const Expr swapped = 0x1p-10 * abs(rows[i][k] * rows[k][i]);

@@ -12,7 +12,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from . import accuracy_figure, bifurcation_figure, changes_figure, orbit_figure, style, sweep_figure
+from . import (accuracy_figure, bifurcation_figure, changes_figure, orbit_figure, proof_figure,
+               style, sweep_figure)
 from .bifurcation_file import is_bifurcation
 from .errors import InputError, refuse
 
@@ -23,6 +24,7 @@ FIGURES: dict[str, Callable[[Request, Sequence[Path]], Figure]] = {
     "bifurcation": bifurcation_figure.draw,
     "changes": changes_figure.draw,
     "orbit": orbit_figure.draw,
+    "proof": proof_figure.draw,
     "sweep": sweep_figure.draw,
 }
 

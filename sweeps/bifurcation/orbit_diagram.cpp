@@ -102,12 +102,11 @@ class DiagramBuilder {
   }
 
   void choose_region() {
-    const auto& box = problem_.options().box;
     for (std::size_t j = 0; j < shown_.size(); ++j) {
       Bounds side = telling_range(shown_[j]);
       const double margin = (side.high - side.low) / 4;
       side = {side.low - margin, side.high + margin};
-      if (!box.empty()) side = box[j].value_or(side);
+      side = problem_.options().bounds_of(j).value_or(side);
       if (problem_.nonnegative()) side.low = std::max(side.low, 0.0);
       region_.push_back(side);
     }

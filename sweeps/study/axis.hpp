@@ -29,6 +29,10 @@ class Axis {
   [[nodiscard]] double operator[](std::size_t index) const;
   [[nodiscard]] double lowest() const;
   [[nodiscard]] double highest() const;
+  // True of a logarithmic range, and of a positive list that spans more than a factor of 30.
+  [[nodiscard]] bool spreads_by_ratios() const {
+    return lowest() > 0 && (range_ ? range_->logarithmic : highest() > 30 * lowest());
+  }
   // Empty for a list.
   [[nodiscard]] const std::optional<Range>& range() const { return range_; }
 

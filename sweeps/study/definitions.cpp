@@ -170,13 +170,14 @@ std::vector<bool> parameters_in(const Exprs& formulas, std::size_t count) {
   return used;
 }
 
-Model define_model(std::vector<EquationText>& layers, std::span<const Mention> mentioned) {
+Model define_model(std::vector<EquationText>& layers, std::span<const Mention> mentioned,
+                   Reading reading) {
   if (const auto candidates = undeclared(layers, mentioned); !candidates.empty()) {
     const Model trial = build_model(with_candidates(layers, candidates));
     refuse_defined_names(trial, candidates);
     adopt_needed(candidates, trial.parameters, 0, trial.rhs, layers.back());
   }
-  return build_model(layers);
+  return build_model(layers, reading);
 }
 
 DefinedScheme define_scheme(const Model& model, const Mention& wanted,

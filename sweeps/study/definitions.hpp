@@ -15,7 +15,7 @@ namespace dyncheck {
 
 // Adds such parameters to `layers`, too. Throws InputError.
 [[nodiscard]] Model define_model(std::vector<EquationText>& layers,
-                                 std::span<const Mention> mentioned);
+                                 std::span<const Mention> mentioned, Reading reading);
 
 // A scheme's text once `use` has been followed to its end.
 struct SchemeRecipe {

@@ -199,10 +199,11 @@ void warn_of_idle_axes(Study& study) {
   }
 }
 
-Study assemble_study(StudyText text, const StudyChanges& changes) {
+Study assemble_study(StudyText text, const StudyChanges& changes,
+                     Reading reading = Reading::numerical) {
   const std::vector<Parameter> settings = parse_settings(changes.settings);
   const std::vector<Mention> mentioned = mentioned_parameters(text.sweep, settings);
-  Study study{.title = text.title, .model = define_model(text.model.layers, mentioned)};
+  Study study{.title = text.title, .model = define_model(text.model.layers, mentioned, reading)};
   study.warnings = text.warnings;
 
   std::vector<Mention> selected;
@@ -224,7 +225,7 @@ Study assemble_study(StudyText text, const StudyChanges& changes) {
     add_claim(claim, text.model.where.file, whole, settings, study);
   check_size(study, text.model.where.file);
   warn_of_idle_axes(study);
-  check_schemes(selected, defined, study);
+  if (reading == Reading::numerical) check_schemes(selected, defined, study);
   study.resolved_text = write_resolved_text(study, text.model, defined);
   return study;
 }
@@ -237,6 +238,10 @@ Study load_study(const std::string& source, const StudyChanges& changes) {
 
 Study parse_study(const std::string& text, const std::string& file, const StudyChanges& changes) {
   return assemble_study(parse_study_text(text, file), changes);
+}
+
+Study read_literally(const Study& study) {
+  return assemble_study(parse_study_text(study.resolved_text, study.title), {}, Reading::literal);
 }
 
 }  // namespace dyncheck

@@ -86,10 +86,8 @@ double spread_fraction(std::size_t start, std::size_t variable) {
 double default_coordinate(const Study& study, std::size_t start, std::size_t variable) {
   const double fraction = spread_fraction(start, variable);
   const bool real = study.options.domain == Domain::real;
-  if (!study.options.box.empty()) {
-    if (const auto& bounds = study.options.box[variable]) {
-      return std::lerp(real ? bounds->low : std::max(bounds->low, 0.0), bounds->high, fraction);
-    }
+  if (const auto bounds = study.options.bounds_of(variable)) {
+    return std::lerp(real ? bounds->low : std::max(bounds->low, 0.0), bounds->high, fraction);
   }
   if (study.model.is_map) return fraction;
   return real ? std::lerp(-2.0, 2.0, fraction) : std::pow(10.0, 2 * fraction - 1);

@@ -106,4 +106,7 @@ struct StudyChanges {
 [[nodiscard]] Study parse_study(const std::string& text, const std::string& file,
                                 const StudyChanges& changes = {});
 
+// The same study on a graph of its own, with Reading::literal.
+[[nodiscard]] Study read_literally(const Study& study);
+
 }  // namespace dyncheck

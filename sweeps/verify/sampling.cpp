@@ -13,10 +13,8 @@ constexpr double state_decades = 8;
 constexpr double start_decades = 2.5;
 
 Dimension dimension_of(const Axis& axis) {
-  const bool logarithmic = axis.range() ? axis.range()->logarithmic && axis.lowest() > 0
-                                        : axis.lowest() > 0 && axis.highest() > 30 * axis.lowest();
-  return {logarithmic ? Dimension::Spread::logarithmic : Dimension::Spread::linear, axis.lowest(),
-          axis.highest(), true};
+  return {axis.spreads_by_ratios() ? Dimension::Spread::logarithmic : Dimension::Spread::linear,
+          axis.lowest(), axis.highest(), true};
 }
 
 }  // namespace
@@ -79,9 +77,8 @@ Sampler::Sampler(const Problem& problem, const BoundClaim& bound)
 void Sampler::add_state_dimensions(bool interior) {
   using Spread = Dimension::Spread;
   const State scale = typical_scale(problem_, space_.starts.sample(16));
-  const auto& box = problem_.options().box;
   for (std::size_t j = 0; j < problem_.size(); ++j) {
-    if (const auto bounds = box.empty() ? std::nullopt : box[j]) {
+    if (const auto bounds = problem_.options().bounds_of(j)) {
       const double low = problem_.nonnegative() ? std::max(0.0, bounds->low) : bounds->low;
       dimensions_.emplace_back(low == 0 ? Spread::towards_low : Spread::linear, low, bounds->high,
                                !interior);

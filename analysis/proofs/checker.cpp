@@ -1,0 +1,126 @@
+#include "analysis/proofs/checker.hpp"
+
+#include <bit>
+#include <set>
+
+namespace dyncheck {
+namespace {
+
+// The edge of a hypothesis needs no resolving if the conclusion is true on both of its sides.
+constexpr double blame_of_excuses = 0.3;
+
+void collect_values(const Proposition& proposition, Exprs& values) {
+  if (proposition.kind == Proposition::Kind::sign) values.push_back(proposition.value);
+  for (const Proposition& part : proposition.parts) collect_values(part, values);
+}
+
+Exprs values_in(std::initializer_list<const Proposition*> propositions) {
+  Exprs values;
+  for (const Proposition* proposition : propositions) collect_values(*proposition, values);
+  return values;
+}
+
+// The goal's values, and the arguments whose signs decide whether those are defined.
+std::vector<std::pair<Expr, Factorisation>> factorise_goal(Algebra& algebra,
+                                                           const ProofGoal& goal) {
+  const Exprs values = values_in({&goal.given, &goal.excuse, &goal.conclusion});
+  Exprs wanted;
+  for (const Expr e : reachable(values)) {
+    const bool is_partial = e.op() == Op::div || e.op() == Op::pow || e.op() == Op::sqrt ||
+                            e.op() == Op::log || e.op() == Op::log10;
+    if (is_partial && !algebra.is_defined(e)) wanted.push_back(e.argument(e.op() == Op::div));
+  }
+  std::vector<std::pair<Expr, Factorisation>> factorised;
+  std::set<std::uint32_t> seen;
+  for (const Expr e : concatenate({wanted, values})) {
+    if (seen.insert(e.id()).second) factorised.emplace_back(e, algebra.factorise(e));
+  }
+  return factorised;
+}
+
+Exprs tape_roots(const ProofGoal& goal,
+                 const std::vector<std::pair<Expr, Factorisation>>& factorised) {
+  Exprs roots;
+  if (goal.depth) roots.push_back(*goal.depth);
+  for (const auto& [product, factorisation] : factorised) {
+    roots.push_back(product);
+    for (const auto& factor : factorisation.factors) roots.push_back(factor.base);
+  }
+  return roots;
+}
+
+bool is_much_smaller(const Box& part, const Box& whole) {
+  for (std::size_t i = 0; i < whole.size(); ++i) {
+    if (part[i].width() < whole[i].width() / 4) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Checker::Checker(Algebra& algebra, ExprSpan inputs, const ProofGoal& goal)
+    : Checker(inputs, goal, factorise_goal(algebra, goal)) {}
+
+Checker::Checker(ExprSpan inputs, const ProofGoal& goal, const Factorised& factorised)
+    : tape_(inputs, tape_roots(goal, factorised)),
+      given_(tape_, goal.given),
+      excuse_(tape_, goal.excuse),
+      conclusion_(tape_, goal.conclusion) {
+  if (goal.depth) depth_ = tape_.place_of(*goal.depth);
+  for (const auto& [product, factorisation] : factorised)
+    links_.emplace_back(tape_, product, factorisation);
+  const Exprs nodes = reachable(values_in({&goal.excuse, &goal.conclusion}));
+  for (const Expr input : inputs) is_used_.push_back(std::ranges::count(nodes, input) > 0);
+}
+
+bool Checker::depends_on_input(std::size_t input) const { return is_used_[input]; }
+
+void Checker::blame(const TapedProposition& proposition, double weight, const Enclosure& enclosure,
+                    const Knowledge& knowledge, std::vector<double>& shares) const {
+  if (proposition.truth(knowledge) != Truth::unknown) return;
+  for (const TapedProposition& part : proposition.parts)
+    blame(part, weight, enclosure, knowledge, shares);
+  if (proposition.kind != Proposition::Kind::sign) return;
+  const FactorLink& link = *std::ranges::find(links_, proposition.place, &FactorLink::product);
+  bool has_culprit = false;
+  for (const FactorLink::Factor& factor : link.factors()) {
+    if (std::has_single_bit(knowledge[factor.base].value.signs())) continue;
+    enclosure.blame(factor.base, weight, shares);
+    has_culprit = true;
+  }
+  if (!has_culprit) enclosure.blame(proposition.place, weight, shares);
+}
+
+Attempt Checker::attempt_once(const Box& box) const {
+  const Enclosure enclosure(tape_, box);
+  SignTableau plain(tape_, enclosure, links_);
+  plain.suppose(given_, true);
+  if (plain.saturate() || conclusion_.truth(plain.knowledge()) == Truth::yes) return {true};
+  SignTableau unexcused = plain;
+  unexcused.suppose(excuse_, false);
+  if (unexcused.saturate()) return {true};
+  SignTableau failing = unexcused;
+  failing.suppose(conclusion_, false);
+  if (failing.saturate() || failing.closes_by_cases()) return {true};
+
+  Attempt result{.shares = std::vector<double>(box.size())};
+  for (Tape::Place input = 0; input < box.size(); ++input)
+    result.doubtful.push_back(failing.knowledge()[input].value);
+  blame(excuse_, blame_of_excuses, enclosure, plain.knowledge(), result.shares);
+  blame(conclusion_, 1, enclosure, unexcused.knowledge(), result.shares);
+  if (depth_ && failing.knowledge()[*depth_].is_defined())
+    result.depth = {failing.knowledge()[*depth_].value.high, enclosure[*depth_].width()};
+  return result;
+}
+
+Attempt Checker::attempt(const Box& box) const {
+  Attempt first = attempt_once(box);
+  if (first.is_proved || !is_much_smaller(first.doubtful, box)) return first;
+  // The mean-value forms gain from the smaller box.
+  Attempt second = attempt_once(first.doubtful);
+  second.shares = std::move(first.shares);
+  second.depth.blur = first.depth.blur;
+  return second;
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,52 @@
+#pragma once
+
+// Settles a claim on one box of a ProofSetting's inputs. Any thread may use a ClaimProver.
+
+#include <bitset>
+
+#include "analysis/proofs/root_enclosures.hpp"
+#include "analysis/proofs/scenarios.hpp"
+
+namespace dyncheck {
+
+// What is known of a box, and so of each of its parts.
+struct ProofSoFar {
+  std::bitset<max_scenarios> is_settled;
+  std::vector<std::shared_ptr<const RootBoxes>> roots;  // Of each open locus.
+};
+
+struct Examination {
+  bool is_proved = true;
+  std::vector<double> shares;  // Of each input, in the blame for a failure.
+  OpenDepth depth;
+};
+
+class ClaimProver {
+ public:
+  // Throws Unprovable and GraphTooLarge.
+  ClaimProver(ProofSetting& setting, const ProofQuestion& question);
+
+  [[nodiscard]] Examination examine(const Box& box, ProofSoFar& known) const;
+  // True if every point of the box is a counterexample.
+  [[nodiscard]] bool refutes(const Box& box, ProofSoFar known) const;
+  [[nodiscard]] bool depends_on_input(std::size_t input) const;
+
+ private:
+  struct Plan {
+    std::vector<std::size_t> present;
+    std::vector<std::vector<std::size_t>> absent;
+    Checker truth;
+    std::optional<Checker> falsity;
+  };
+
+  void update_roots(const Box& box, ProofSoFar& known) const;
+  [[nodiscard]] std::vector<Box> certain_roots(std::size_t locus, const Box& box,
+                                               const ProofSoFar& known) const;
+  [[nodiscard]] bool settles(const Plan& plan, const Box& box, const ProofSoFar& known,
+                             Examination& examination) const;
+
+  std::vector<RootEncloser> enclosers_;
+  std::vector<Plan> plans_;
+};
+
+}  // namespace dyncheck

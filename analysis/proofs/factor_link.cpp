@@ -1,0 +1,40 @@
+#include "analysis/proofs/factor_link.hpp"
+
+#include <bit>
+
+namespace dyncheck {
+
+FactorLink::FactorLink(const Tape& tape, Expr product, const Factorisation& factorisation)
+    : product_(tape.place_of(product)), sign_(factorisation.sign) {
+  for (const auto& [base, power] : factorisation.factors)
+    factors_.push_back({tape.place_of(base), power});
+}
+
+Signs FactorLink::signs_without(const Factor* left_out, const Knowledge& knowledge) const {
+  Signs signs = sign_;
+  for (const Factor& factor : factors_) {
+    if (&factor == left_out) continue;
+    signs = product_signs(signs, power_signs(knowledge[factor.base].value.signs(), factor.power));
+  }
+  return signs;
+}
+
+void FactorLink::exchange_signs(Knowledge& knowledge) const {
+  knowledge.learn(product_, signs_without(nullptr, knowledge));
+  // Where the product is undefined, its factors may be anything.
+  if (!knowledge[product_].is_defined()) return;
+  const Signs of_product = knowledge[product_].value.signs();
+  for (const Factor& factor : factors_) {
+    const Signs present = knowledge[factor.base].value.signs();
+    if (std::has_single_bit(present) && knowledge[factor.base].is_defined()) continue;
+    const Signs of_rest = signs_without(&factor, knowledge);
+    Signs possible = 0;
+    for (const Signs one : {below_zero, at_zero, above_zero}) {
+      if ((product_signs(of_rest, power_signs(one, factor.power)) & of_product) != 0)
+        possible |= one;
+    }
+    knowledge.assume(factor.base, possible);
+  }
+}
+
+}  // namespace dyncheck

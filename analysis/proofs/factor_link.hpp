@@ -1,0 +1,34 @@
+#pragma once
+
+// Ties the sign of a step of a tape to the signs of its factors. That is how a hypothesis settles a
+// conclusion right up to its edge, where no enclosure could.
+
+#include "engine/algebra/algebra.hpp"
+#include "engine/interval/enclosure.hpp"
+
+namespace dyncheck {
+
+class FactorLink {
+ public:
+  struct Factor {
+    Tape::Place base = 0;
+    int power = 1;
+  };
+
+  FactorLink(const Tape& tape, Expr product, const Factorisation& factorisation);
+
+  [[nodiscard]] Tape::Place product() const { return product_; }
+  [[nodiscard]] const std::vector<Factor>& factors() const { return factors_; }
+
+  // From the factors to the product, and back.
+  void exchange_signs(Knowledge& knowledge) const;
+
+ private:
+  [[nodiscard]] Signs signs_without(const Factor* left_out, const Knowledge& knowledge) const;
+
+  Tape::Place product_;
+  Signs sign_;
+  std::vector<Factor> factors_;
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,110 @@
+#include "analysis/proofs/hurwitz.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <bitset>
+
+#include "analysis/proofs/proof_setting.hpp"
+
+namespace dyncheck {
+namespace {
+
+constexpr std::size_t largest_hurwitz_block = 6;
+
+// An entry's coefficients, from the constant one upwards.
+using EntryPolynomial = std::function<Exprs(std::size_t, std::size_t)>;
+
+// Laplace's expansion, in which each set of columns is worked out once.
+Exprs determinant_polynomial(Graph& graph, std::size_t size, const EntryPolynomial& entry) {
+  std::vector<Exprs> minors(std::size_t{1} << size);
+  minors[0] = {graph.constant(1)};
+  for (unsigned columns = 1; columns < minors.size(); ++columns) {
+    const std::size_t row = std::popcount(columns) - 1;
+    Exprs& sum = minors[columns];
+    for (unsigned column = 0; column < size; ++column) {
+      if ((columns >> column & 1U) == 0) continue;
+      const Exprs factor = entry(row, column);
+      const Exprs& minor = minors[columns ^ (1U << column)];
+      const bool is_negative = std::popcount(columns >> column) % 2 == 0;
+      sum.resize(factor.size() + minor.size() - 1, graph.constant(0));
+      for (std::size_t i = 0; i < factor.size(); ++i) {
+        for (std::size_t j = 0; j < minor.size(); ++j) {
+          const Expr term = factor[i] * minor[j];
+          sum[i + j] = is_negative ? sum[i + j] - term : sum[i + j] + term;
+        }
+      }
+    }
+  }
+  return minors.back();
+}
+
+// The sets of variables that depend on each other. The determinant is a product over them.
+std::vector<std::vector<std::size_t>> coupled_blocks(const Pencil& pencil) {
+  const std::size_t n = pencil.size;
+  std::vector<std::bitset<max_variables>> reaches(n);
+  for (std::size_t k = 0; k < n * n; ++k) {
+    reaches[k / n][k % n] = k / n == k % n || !pencil.constant[k].is(0) ||
+                            !pencil.linear[k].is(0) || !pencil.orientation[k].is(0);
+  }
+  for (std::size_t k = 0; k < n; ++k) {
+    for (auto& row : reaches) {
+      if (row[k]) row |= reaches[k];
+    }
+  }
+  std::vector<std::vector<std::size_t>> blocks(n);
+  for (std::size_t i = 0; i < n; ++i)
+    blocks[std::ranges::find(reaches, reaches[i]) - reaches.begin()].push_back(i);
+  std::erase_if(blocks, [](const auto& block) { return block.empty(); });
+  return blocks;
+}
+
+// All are positive if and only if the polynomial is stable and leads with a positive coefficient.
+// None is negative unless a root lies to the right, as the stable polynomials are dense among the
+// others.
+Exprs hurwitz_conditions(const Exprs& coefficients) {
+  Graph& graph = coefficients.front().graph();
+  const int degree = static_cast<int>(coefficients.size()) - 1;
+  Exprs conditions = coefficients;
+  for (int size = degree - 1; size >= 2; size -= 2) {
+    const auto entry = [&](std::size_t i, std::size_t j) -> Exprs {
+      const int power = degree - 1 - 2 * static_cast<int>(j) + static_cast<int>(i);
+      return {power >= 0 && power <= degree ? coefficients[power] : graph.constant(0)};
+    };
+    conditions.push_back(determinant_polynomial(graph, size, entry).front());
+  }
+  return conditions;
+}
+
+}  // namespace
+
+Certainty has_stable_roots(Algebra& algebra, const Pencil& pencil) {
+  Graph& graph = pencil.constant.front().graph();
+  std::vector<Proposition> regular;
+  std::vector<Proposition> positive;
+  std::vector<Proposition> negative;
+  for (const std::vector<std::size_t>& block : coupled_blocks(pencil)) {
+    if (block.size() > largest_hurwitz_block) {
+      throw Unprovable(fmt::format("{} variables depend on each other; stability needs {} or fewer",
+                                   block.size(), largest_hurwitz_block));
+    }
+    const auto at = [&](std::size_t i, std::size_t j) { return block[i] * pencil.size + block[j]; };
+    const Expr orientation = determinant_polynomial(graph, block.size(), [&](auto i, auto j) {
+                               return Exprs{pencil.orientation[at(i, j)]};
+                             }).front();
+    Exprs coefficients = determinant_polynomial(graph, block.size(), [&](auto i, auto j) {
+      return Exprs{pencil.constant[at(i, j)], pencil.linear[at(i, j)]};
+    });
+    regular.push_back(has_sign(algebra, orientation, not_zero));
+    for (Expr& coefficient : coefficients) coefficient = orientation * coefficient;
+    for (const Expr condition : hurwitz_conditions(coefficients)) {
+      positive.push_back(has_sign(algebra, condition, above_zero));
+      negative.push_back(has_sign(algebra, condition, below_zero));
+    }
+  }
+  regular.push_back(disjunction(std::move(negative)));
+  return {conjunction(std::move(positive)), conjunction(std::move(regular))};
+}
+
+}  // namespace dyncheck

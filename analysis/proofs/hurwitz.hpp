@@ -1,0 +1,23 @@
+#pragma once
+
+// Whether the roots w of det(constant + w*linear) lie to the left of the imaginary axis, by the
+// Routh-Hurwitz conditions in the form of Liénard and Chipart.
+
+#include "analysis/proofs/proposition.hpp"
+
+namespace dyncheck {
+
+// Square matrices, row by row.
+struct Pencil {
+  std::size_t size = 0;
+  Exprs constant;
+  Exprs linear;
+  // If all roots lie to the left, the polynomial's coefficients have the sign of this determinant.
+  Exprs orientation;
+};
+
+// `yes` if all do; `no` if one lies to the right. Throws Unprovable if too many variables depend on
+// each other.
+[[nodiscard]] Certainty has_stable_roots(Algebra& algebra, const Pencil& pencil);
+
+}  // namespace dyncheck

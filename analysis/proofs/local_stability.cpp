@@ -1,0 +1,176 @@
+#include "analysis/proofs/local_stability.hpp"
+
+#include <algorithm>
+
+#include "analysis/proofs/hurwitz.hpp"
+#include "engine/expression/derivative.hpp"
+
+namespace dyncheck {
+namespace {
+
+bool may_be_undefined(Op op) {
+  constexpr std::array partial{Op::div,   Op::pow,   Op::sqrt, Op::log,
+                               Op::log1p, Op::log10, Op::tan,  Op::taylor_tail};
+  return std::ranges::count(partial, op) > 0;
+}
+
+bool has_kink(Op op) {
+  return op == Op::abs || op == Op::min || op == Op::max || op == Op::if_less;
+}
+
+Exprs identity_entries(Graph& graph, std::size_t size) {
+  Exprs entries(size * size, graph.constant(0));
+  for (std::size_t i = 0; i < size; ++i) entries[i * size + i] = graph.constant(1);
+  return entries;
+}
+
+// x + t gives (next - x) - t, so that the x drops out exactly.
+Expr residual_of_formula(Expr formula, Expr x, Expr next) {
+  if (formula.op() == Op::add && formula.argument(0) == x) return next - x - formula.argument(1);
+  if (formula.op() == Op::add && formula.argument(1) == x) return next - x - formula.argument(0);
+  if (formula.op() == Op::sub && formula.argument(0) == x) return next - x + formula.argument(1);
+  return apply(Op::sub, next, formula);
+}
+
+}  // namespace
+
+LocalStability::LocalStability(ProofSetting& setting, const std::optional<Scheme>& scheme)
+    : setting_(setting),
+      algebra_(setting.algebra()),
+      state_(setting.graph().fresh_symbols(setting.model().size())),
+      next_(setting.graph().fresh_symbols(state_.size())),
+      rates_(setting.rates_at(state_)),
+      vanishing_(
+          concatenate({rates_, substitute(setting.rates_at(next_), next_, state_, Zeros::drop)})) {
+  for (const Expr x : state_) algebra_.bound(x, setting.domain());
+  std::erase_if(vanishing_, [](Expr rate) { return rate.op() == Op::constant; });
+  at_rest(rates_);
+  slopes_ = at_rest(jacobian(rates_, state_));
+  if (setting.model().is_map) {
+    slopes_in_next_ = identity_entries(setting.graph(), state_.size());
+    step_rows_.assign(state_.size(), {setting.graph().constant(-1)});
+  } else if (scheme) {
+    const Exprs residuals = residuals_of(*scheme);
+    slopes_in_next_ = at_rest(jacobian(residuals, next_));
+    for (std::size_t i = 0; i < state_.size(); ++i) add_step_row(residuals[i], rates_[i]);
+  }
+}
+
+Exprs LocalStability::at_rest(ExprSpan roots) {
+  return rewrite(roots, [this](Expr e, ExprSpan arguments) {
+    if (const auto next = std::ranges::find(next_, e); next != next_.end())
+      return state_[next - next_.begin()];
+    if (may_be_undefined(e.op())) guards_.emplace_back(rebuild(e, arguments), any_sign);
+    if (has_kink(e.op())) {
+      const Exprs compared{e.argument(0), e.argument(e.op() == Op::abs ? 0 : 1)};
+      const auto moves = [](Expr side) { return depends_on(side, Role::scratch); };
+      const Expr gap = e.op() == Op::abs ? arguments[0] : arguments[0] - arguments[1];
+      if (std::ranges::any_of(compared, moves)) guards_.emplace_back(gap, not_zero);
+    }
+    const Expr rebuilt = rebuild(e, arguments, Zeros::drop);
+    const bool vanishes =
+        std::ranges::count(vanishing_, e) + std::ranges::count(vanishing_, rebuilt) > 0;
+    return vanishes ? e.graph().constant(0) : rebuilt;
+  });
+}
+
+// A formula that uses an earlier one gets that x[n+1] back, which keeps the rows apart.
+Exprs LocalStability::residuals_of(const Scheme& scheme) const {
+  const std::size_t n = state_.size();
+  const Exprs formulas = setting_.at_state(scheme.formulas, state_);
+  if (scheme.implicit) return substitute(formulas, setting_.graph().symbols(Role::next, n), next_);
+  Exprs residuals;
+  for (std::size_t i = 0; i < n; ++i) {
+    Exprs earlier;
+    Exprs names;
+    for (std::size_t j = 0; j < n; ++j) {
+      if (formulas[j].id() >= formulas[i].id() || arity(formulas[j].op()) == 0) continue;
+      earlier.push_back(formulas[j]);
+      names.push_back(next_[j]);
+    }
+    residuals.push_back(
+        residual_of_formula(substitute(formulas[i], earlier, names), state_[i], next_[i]));
+  }
+  return residuals;
+}
+
+// Empty unless the residual vanishes with the rate.
+std::optional<Expr> LocalStability::ratio_to_rate(Expr residual, Expr rate) {
+  const Factorisation of_rate = algebra_.factorise(rate);
+  if (of_rate.sign == at_zero) return std::nullopt;
+  const Expr ratio = apply(Op::div, residual, rate);
+  for (const auto& [base, power] : algebra_.factorise(ratio).factors) {
+    const auto same = std::ranges::find(of_rate.factors, base, &Factorisation::Factor::base);
+    if (power < 0 && same != of_rate.factors.end() && same->power > 0 &&
+        (algebra_.signs(base) & at_zero) != 0)
+      return std::nullopt;
+  }
+  return algebra_.simplified(ratio);
+}
+
+void LocalStability::add_step_row(Expr residual, Expr rate) {
+  const Expr left_over = at_rest({&residual, 1}).front();
+  const Expr standing = substitute(residual, next_, state_, Zeros::drop);
+  StepRow row{.entries = at_rest(jacobian({&standing, 1}, state_))};
+  if (!left_over.is(0)) row.ratio = ratio_to_rate(standing, rate);
+  if (row.ratio) at_rest({&*row.ratio, 1});
+  if (!row.ratio) guards_.emplace_back(left_over, at_zero);
+  step_rows_.push_back(std::move(row));
+}
+
+Exprs LocalStability::simplified_at(const Locus& locus, ExprSpan roots) {
+  Exprs entries = substitute(roots, state_, locus.coordinates, Zeros::drop);
+  for (Expr& entry : entries) entry = algebra_.simplified(entry);
+  return entries;
+}
+
+// Where x is not 0, the slope of x*g(x) is x*g'(x). Without a closed form, no algebra would see it.
+Exprs LocalStability::model_slopes(const Locus& locus, std::vector<Proposition>& guards) {
+  Exprs slopes = slopes_;
+  const std::size_t n = state_.size();
+  for (std::size_t i = 0; i < n && !locus.unknowns.empty(); ++i) {
+    const auto is_x = [&](const Factorisation::Factor& factor) {
+      return factor.base == state_[i] && factor.power == 1;
+    };
+    if (locus.coordinates[i].is(0) ||
+        std::ranges::none_of(algebra_.factorise(rates_[i]).factors, is_x))
+      continue;
+    slopes[i * n + i] = algebra_.simplified(slopes[i * n + i] - rates_[i] / state_[i]);
+    guards.push_back(has_sign(algebra_, locus.coordinates[i], not_zero));
+  }
+  return simplified_at(locus, slopes);
+}
+
+Certainty LocalStability::stability(const Locus& locus) {
+  if (locus.is_singular) return {};
+  std::ranges::sort(guards_, {}, [](const auto& g) { return std::pair(g.first.id(), g.second); });
+  guards_.erase(std::unique(guards_.begin(), guards_.end()), guards_.end());
+  std::vector<Proposition> guards;
+  guards.reserve(guards_.size());
+  for (const auto& [value, signs] : guards_)
+    guards.push_back(has_sign(algebra_, substitute(value, state_, locus.coordinates), signs));
+
+  const std::size_t n = state_.size();
+  const Exprs slopes = model_slopes(locus, guards);
+  Pencil pencil{.size = n};
+  if (step_rows_.empty()) {
+    for (const Expr slope : slopes) pencil.constant.push_back(-slope);
+    pencil.linear = pencil.orientation = identity_entries(setting_.graph(), n);
+  } else {
+    pencil.orientation = simplified_at(locus, slopes_in_next_);
+    for (std::size_t i = 0; i < n; ++i) {
+      const std::optional<Expr>& ratio = step_rows_[i].ratio;
+      const Exprs row = simplified_at(locus, ratio ? Exprs{*ratio} : step_rows_[i].entries);
+      for (std::size_t j = 0; j < n; ++j) {
+        const Expr entry = ratio ? algebra_.simplified(row.front() * slopes[i * n + j]) : row[j];
+        pencil.constant.push_back(entry);
+        pencil.linear.push_back(algebra_.simplified(2 * pencil.orientation[i * n + j] - entry));
+      }
+    }
+  }
+  const Certainty roots = has_stable_roots(algebra_, pencil);
+  const Proposition is_smooth = conjunction(std::move(guards));
+  return {conjunction({is_smooth, roots.yes}), conjunction({is_smooth, roots.no})};
+}
+
+}  // namespace dyncheck

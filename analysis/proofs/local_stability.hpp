@@ -1,0 +1,48 @@
+#pragma once
+
+// The stability of a model, or of a scheme for it, at an equilibrium.
+//
+// A step R(x[n], x[n+1]) = 0 has the multipliers (1 + w)/(1 - w), where w is a root of
+// det(M + w*(2A - M)), A is the slope of R in x[n+1], and M that of R(x, x). This turns Jury's
+// conditions into those of Hurwitz, and h is a factor of M, so nothing cancels as h goes to 0.
+
+#include "analysis/proofs/loci.hpp"
+#include "engine/scheme/scheme.hpp"
+
+namespace dyncheck {
+
+class LocalStability {
+ public:
+  LocalStability(ProofSetting& setting, const std::optional<Scheme>& scheme);
+
+  // Neither is certain where a derivative is lacking, or where the scheme leaves the point.
+  [[nodiscard]] Certainty stability(const Locus& locus);
+
+ private:
+  // A row of M: the model's own times `ratio`, or else `entries`.
+  struct StepRow {
+    std::optional<Expr> ratio;
+    Exprs entries;
+  };
+
+  // Rewrites with what is true at an equilibrium, and notes what the roots need to be smooth there.
+  Exprs at_rest(ExprSpan roots);
+  [[nodiscard]] Exprs residuals_of(const Scheme& scheme) const;
+  [[nodiscard]] std::optional<Expr> ratio_to_rate(Expr residual, Expr rate);
+  void add_step_row(Expr residual, Expr rate);
+  [[nodiscard]] Exprs model_slopes(const Locus& locus, std::vector<Proposition>& guards);
+  [[nodiscard]] Exprs simplified_at(const Locus& locus, ExprSpan roots);
+
+  ProofSetting& setting_;
+  Algebra& algebra_;
+  Exprs state_;
+  Exprs next_;
+  Exprs rates_;
+  Exprs vanishing_;  // The rates, in the forms that a rewrite may meet.
+  std::vector<std::pair<Expr, Signs>> guards_;
+  Exprs slopes_;
+  Exprs slopes_in_next_;            // A; empty for an ODE.
+  std::vector<StepRow> step_rows_;  // Empty for an ODE.
+};
+
+}  // namespace dyncheck

@@ -1,0 +1,125 @@
+#include "analysis/proofs/loci.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/proofs/elimination.hpp"
+
+namespace dyncheck {
+namespace {
+
+void collect_conjuncts(const Condition& condition, std::vector<const Condition*>& comparisons) {
+  if (condition.kind <= Condition::Kind::equal) comparisons.push_back(&condition);
+  if (condition.kind != Condition::Kind::all) return;
+  for (const Condition& part : condition.parts) collect_conjuncts(part, comparisons);
+}
+
+Interval range_within_name(Expr variable, Interval range,
+                           const std::vector<const Condition*>& conjuncts) {
+  for (const Condition* one : conjuncts) {
+    if (one->kind == Condition::Kind::equal) continue;
+    const Signs at_edge = one->kind == Condition::Kind::less ? 0 : at_zero;
+    Interval narrower = range;
+    if (one->left.is(0) && one->right == variable)
+      narrower = range.with_signs(above_zero | at_edge);
+    if (one->right.is(0) && one->left == variable)
+      narrower = range.with_signs(below_zero | at_edge);
+    if (!narrower.is_empty()) range = narrower;
+  }
+  return range;
+}
+
+// What vanishes at the points where a formula may have a limit but has no value.
+Exprs pole_makers(Algebra& algebra, ExprSpan rates) {
+  Exprs makers;
+  for (const Expr e : reachable(rates)) {
+    const bool has_pole =
+        e.op() == Op::div || e.op() == Op::pow || e.op() == Op::log || e.op() == Op::log10;
+    if ((!has_pole && e.op() != Op::log1p) || algebra.is_defined(e)) continue;
+    const Expr maker = has_pole ? e.argument(e.op() == Op::div ? 1 : 0) : e.argument(0) + 1;
+    const bool is_harmless_power =
+        e.op() == Op::pow && (algebra.signs(e.argument(1)) & below_zero) == 0;
+    if (!is_harmless_power && std::ranges::count(makers, maker) == 0) makers.push_back(maker);
+  }
+  return makers;
+}
+
+ConditionReader reader_at(ProofSetting& setting, ExprSpan state) {
+  return {setting.algebra(), [&setting, state](Expr e) {
+            return setting.at_state({&e, 1}, state).front();
+          }};
+}
+
+Locus locus_from(ProofSetting& setting, const EquilibriumName& name, const EquationSystem& solved,
+                 bool is_singular) {
+  Algebra& algebra = setting.algebra();
+  std::vector<Proposition> facts;
+  for (const Expr coordinate : solved.coordinates)
+    facts.push_back(has_sign(algebra, coordinate, setting.domain().signs()));
+  for (const auto& [value, signs] : solved.sides) facts.push_back(has_sign(algebra, value, signs));
+  for (const Expr rate : is_singular ? Exprs() : setting.rates_at(solved.coordinates))
+    facts.push_back(has_sign(algebra, rate, any_sign));
+  const Certainty named = reader_at(setting, solved.coordinates).certainty(name.condition);
+
+  Locus locus{
+      .coordinates = solved.coordinates, .unknowns = solved.unknowns, .is_singular = is_singular};
+  std::vector<Proposition> roots;
+  for (const Expr equation : solved.equations) {
+    const bool is_spare = locus.equations.size() == locus.unknowns.size();
+    (is_spare ? facts : roots).push_back(has_sign(algebra, equation, at_zero));
+    if (!is_spare) locus.equations.push_back(equation);
+  }
+  const Proposition all_facts = conjunction(std::move(facts));
+  locus.possible = conjunction({all_facts, denial(named.no), conjunction(std::move(roots))});
+  // Other commands see no equilibrium outside `box`, so a proof neither counts on one nor ignores
+  // it.
+  locus.certain = conjunction({all_facts, named.yes, setting.is_in_box(solved.coordinates),
+                               Proposition::constant(!is_singular)});
+  return locus;
+}
+
+}  // namespace
+
+std::vector<Locus> find_loci(ProofSetting& setting, const EquilibriumName& name) {
+  Algebra& algebra = setting.algebra();
+  std::vector<const Condition*> conjuncts;
+  collect_conjuncts(name.condition, conjuncts);
+  const Exprs state = setting.graph().fresh_symbols(setting.model().size());
+  Box ranges;
+  for (const Expr variable : setting.graph().symbols(Role::state, state.size())) {
+    ranges.push_back(range_within_name(variable, setting.domain(), conjuncts));
+    algebra.bound(state[ranges.size() - 1], ranges.back());
+  }
+
+  EquationSystem named{.coordinates = state, .unknowns = state};
+  for (const Condition* one : conjuncts) {
+    const Expr gap = reader_at(setting, state).gap(*one);
+    if (!algebra.is_defined(gap)) continue;
+    if (one->kind == Condition::Kind::equal) named.equations.push_back(gap);
+    if (one->kind == Condition::Kind::less) named.sides.emplace_back(gap, above_zero);
+  }
+
+  std::vector<Locus> loci;
+  Eliminator eliminator(algebra);
+  const auto add_solutions = [&](ExprSpan equations, bool is_singular) {
+    EquationSystem system = named;
+    system.equations = concatenate({named.equations, equations});
+    if (!eliminator.solve(std::move(system), [&](const EquationSystem& solved) {
+          Locus locus = locus_from(setting, name, solved, is_singular);
+          for (const Expr unknown : locus.unknowns)
+            locus.ranges.push_back(ranges[std::ranges::find(state, unknown) - state.begin()]);
+          if (!locus.possible.is(false)) loci.push_back(std::move(locus));
+        })) {
+      throw Unprovable(fmt::format("the equations of {} fall into too many cases", name.name));
+    }
+  };
+  Exprs rates = setting.rates_at(state);
+  add_solutions(rates, false);
+  const Exprs makers = pole_makers(algebra, rates);
+  std::erase_if(rates, [&](Expr rate) { return !algebra.is_defined(rate); });
+  for (const Expr maker : makers) add_solutions(concatenate({{&maker, 1}, rates}), true);
+  return loci;
+}
+
+}  // namespace dyncheck

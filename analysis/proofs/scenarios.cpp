@@ -1,0 +1,163 @@
+#include "analysis/proofs/scenarios.hpp"
+
+#include <fmt/core.h>
+
+#include "analysis/proofs/local_stability.hpp"
+#include "engine/language/builtins.hpp"
+
+namespace dyncheck {
+namespace {
+
+void refuse_unprovable_leaves(const Claim& claim) {
+  for (const Condition* part : {&claim.then, &claim.when}) {
+    for (const Condition* leaf : leaves_of(*part)) {
+      if (leaf->kind != Condition::Kind::predicate) {
+        if (depends_on(leaf->left, Role::next) || depends_on(leaf->right, Role::next))
+          throw Unprovable("the scheme's next state has no closed form");
+      } else if (needs_orbits(predicate_of(*leaf))) {
+        throw Unprovable(fmt::format("'{}' is about whole orbits", leaf->predicate));
+      } else if (predicate_of(*leaf) == Predicate::elementary_stable) {
+        throw Unprovable("'elementary_stable' is about every fixed point");
+      }
+    }
+  }
+}
+
+class ScenarioBuilder {
+ public:
+  ScenarioBuilder(ProofSetting& setting, const ProofQuestion& question)
+      : setting_(setting), question_(question), claim_(*question.claim) {
+    for (std::size_t name = 0; name < question.names.size(); ++name) {
+      if (is_named(name)) add_subject(name);
+    }
+  }
+
+  Scenarios finish() {
+    std::size_t count = 1;
+    for (const Subject& subject : subjects_)
+      count = std::min(count * subject.choices(), max_scenarios + 1);
+    if (count > max_scenarios) throw Unprovable("its equilibria fall into too many cases");
+    for (std::size_t number = 0; number < count; ++number) {
+      std::size_t rest = number;
+      for (Subject& subject : subjects_) {
+        subject.chosen = rest % subject.choices();
+        rest /= subject.choices();
+      }
+      result_.all.push_back(chosen_scenario());
+    }
+    return std::move(result_);
+  }
+
+ private:
+  struct Site {
+    Locus locus;
+    std::optional<std::size_t> open_number;
+    std::optional<Certainty> stability;
+  };
+
+  struct Subject {
+    std::size_t name;
+    bool may_be_absent;  // A claim that uses its coordinates speaks only of points where it exists.
+    std::vector<Site> sites;
+    std::size_t chosen = 0;
+
+    [[nodiscard]] std::size_t choices() const { return sites.size() + (may_be_absent ? 1 : 0); }
+    [[nodiscard]] Site* site() { return chosen < sites.size() ? &sites[chosen] : nullptr; }
+  };
+
+  [[nodiscard]] bool is_named(std::size_t name) const {
+    const auto names_it = [&](const Condition& condition) {
+      return std::ranges::any_of(leaves_of(condition), [&](const Condition* leaf) {
+        return leaf->subject == question_.names[name].name;
+      });
+    };
+    return !claim_.coordinates[name].empty() || names_it(claim_.when) ||
+           (!question_.is_vacuity && names_it(claim_.then));
+  }
+
+  void add_subject(std::size_t name) {
+    Subject subject{name, claim_.coordinates[name].empty()};
+    for (Locus& locus : find_loci(setting_, question_.names[name])) {
+      std::optional<std::size_t> number;
+      if (!locus.unknowns.empty()) {
+        number = result_.open_loci.size();
+        result_.open_loci.push_back(locus);
+      }
+      subject.sites.push_back({std::move(locus), number});
+    }
+    subjects_.push_back(std::move(subject));
+  }
+
+  Certainty predicate_certainty(const Condition& leaf) {
+    Site* site = std::ranges::find(subjects_, leaf.subject, [this](const Subject& subject) {
+                   return question_.names[subject.name].name;
+                 })->site();
+    if (site == nullptr) return Certainty::of(false);
+    if (site->locus.is_singular) return {};
+    if (predicate_of(leaf) == Predicate::exists) return Certainty::of(true);
+    if (!local_stability_) local_stability_.emplace(setting_, claim_.scheme);
+    if (!site->stability) site->stability = local_stability_->stability(site->locus);
+    return predicate_of(leaf) == Predicate::stable ? *site->stability : site->stability->negated();
+  }
+
+  Scenario chosen_scenario() {
+    Scenario scenario;
+    std::vector<Proposition> excuses;
+    std::vector<Proposition> evidence;
+    Exprs symbols;
+    Exprs coordinates;
+    for (Subject& subject : subjects_) {
+      if (const Site* site = subject.site()) {
+        if (site->open_number) scenario.present.push_back(*site->open_number);
+        excuses.push_back(denial(site->locus.possible));
+        evidence.push_back(site->locus.certain);
+        if (subject.may_be_absent) continue;
+        symbols = concatenate({symbols, claim_.coordinates[subject.name]});
+        coordinates = concatenate({coordinates, site->locus.coordinates});
+        continue;
+      }
+      scenario.absent.emplace_back();
+      for (const Site& site : subject.sites) {
+        if (site.open_number) {
+          scenario.absent.back().push_back(*site.open_number);
+        } else {
+          excuses.push_back(site.locus.certain);
+          evidence.push_back(denial(site.locus.possible));
+        }
+      }
+    }
+
+    const ConditionReader reader{
+        setting_.algebra(),
+        [&](Expr e) {
+          return substitute(setting_.with_fixed_values({&e, 1}), symbols, coordinates).front();
+        },
+        [this](const Condition& leaf) { return predicate_certainty(leaf); }};
+    std::optional<Expr> margin;
+    if (question_.margin > 0) margin = shortest_decimal(setting_.graph(), question_.margin);
+    const Certainty when = reader.certainty(claim_.when, margin);
+    const Certainty then =
+        question_.is_vacuity ? Certainty::of(false) : reader.certainty(claim_.then);
+    excuses.push_back(when.no);
+    scenario.truth = {setting_.exact_ends(), disjunction(std::move(excuses)), then.yes,
+                      reader.depth(claim_.when)};
+    scenario.falsity = conjunction({conjunction(std::move(evidence)), when.yes, then.no});
+    return scenario;
+  }
+
+  ProofSetting& setting_;
+  const ProofQuestion& question_;
+  const Claim& claim_;
+  std::vector<Subject> subjects_;
+  std::optional<LocalStability> local_stability_;
+  Scenarios result_;
+};
+
+}  // namespace
+
+Scenarios build_scenarios(ProofSetting& setting, const ProofQuestion& question) {
+  refuse_unprovable_leaves(*question.claim);
+  return ScenarioBuilder(setting, question).finish();
+}
+
+}  // namespace dyncheck

@@ -1,0 +1,54 @@
+#pragma once
+
+// Exact algebra on expressions, as rational functions of their symbols and of calls like exp(u).
+//
+// A result is defined, and equal to the expression, wherever the expression is defined and the
+// symbols are within their bounds. It may be defined elsewhere too, as x/x becomes 1. So whoever
+// uses one must show the expression itself to be defined.
+
+#include <memory>
+#include <optional>
+
+#include "engine/interval/operations.hpp"
+
+namespace dyncheck {
+
+struct Factorisation {
+  struct Factor {
+    Expr base;  // Equal factors of different expressions are one node.
+    int power = 1;
+  };
+  Signs sign = above_zero;  // Of the constant factor.
+  std::vector<Factor> factors;
+};
+
+// slope * symbol + offset, where neither depends on the symbol.
+struct LinearForm {
+  Expr slope;
+  Expr offset;
+};
+
+class Algebra {
+ public:
+  explicit Algebra(Graph& graph);
+  ~Algebra();
+
+  // Each symbol is bound once, before it is used.
+  void bound(Expr symbol, Interval range);
+
+  [[nodiscard]] Factorisation factorise(Expr e);
+  // The product of its factors.
+  [[nodiscard]] Expr simplified(Expr e);
+  // Requires the base of a factor.
+  [[nodiscard]] std::optional<LinearForm> as_linear(Expr base, Expr symbol);
+
+  // What is certain within the bounds, without splitting them.
+  [[nodiscard]] Signs signs(Expr e);
+  [[nodiscard]] bool is_defined(Expr e);
+
+ private:
+  class Forms;
+  std::unique_ptr<Forms> forms_;
+};
+
+}  // namespace dyncheck

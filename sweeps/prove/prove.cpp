@@ -1,0 +1,205 @@
+#include "sweeps/prove/prove.hpp"
+
+#include <numeric>
+
+#include "sweeps/prove/box_search.hpp"
+
+namespace dyncheck {
+namespace {
+
+using ProofClock = std::chrono::steady_clock;
+
+// For what decides no status: the share that a refuted claim is true on, and the edge of `when`.
+constexpr std::int64_t boxes_for_a_glance = 4000;
+constexpr std::int64_t boxes_for_a_picture = 40'000;
+
+// A claim's values and state.
+struct ClaimValues {
+  std::vector<double> values;
+  State state;
+
+  [[nodiscard]] ClaimValues at(const Region& region, const RegionPoint& point) const {
+    ClaimValues moved = *this;
+    for (std::size_t j = 0; j < region.size(); ++j)
+      (region[j].is_state ? moved.state[region[j].index] : moved.values[region[j].index]) =
+          point[j];
+    return moved;
+  }
+};
+
+class ProofRun {
+ public:
+  ProofRun(const Study& study, const BoundClaim& bound, const ProofOptions& options,
+           const std::function<void(double)>& progress)
+      : literal_(read_literally(study)),
+        bound_(bound),
+        options_(options),
+        progress_(progress),
+        claim_(
+            std::ranges::find(literal_.bound_claims, bound.claim.name, [](const BoundClaim& one) {
+              return one.claim.name;
+            })->claim) {
+    literal_.options.domain = study.options.domain;
+    proof_.region = region_of(study, bound, options.all_steps);
+  }
+
+  Proof run() {
+    const std::size_t cases = bound_.space.cases.size();
+    try {
+      for (std::size_t k = 0; k < cases; ++k) {
+        const auto now = ProofClock::now();
+        if (k > 0 && now > end_) {
+          leave_unexamined("time ran out");
+          break;
+        }
+        ClaimValues fixed{bound_.space.cases[k], bound_.space.state};
+        if (claim_.ranges_over_states) fixed.state.resize(literal_.model.size());
+        prove_case(fixed, now + (end_ - now) / static_cast<long>(cases - k));
+      }
+    } catch (const Unprovable& limit) {
+      leave_unexamined(limit.what());
+    } catch (const GraphTooLarge& limit) {
+      leave_unexamined(limit.what());
+    }
+    conclude();
+    return std::move(proof_);
+  }
+
+ private:
+  [[nodiscard]] ClaimProver prover_for(const Region& region, const ClaimValues& fixed,
+                                       bool is_vacuity) const {
+    Graph& graph = *literal_.model.graph;
+    const Exprs values = concatenate(
+        {graph.symbols(Role::parameter, fixed.values.size() - 1), graph.symbols(Role::step, 1)});
+    const Exprs state = graph.symbols(Role::state, fixed.state.size());
+    ProofSetting setting(literal_.model, literal_.options);
+    for (const RegionAxis& axis : region)
+      setting.vary((axis.is_state ? state : values)[axis.index], axis.range);
+    const auto fix = [&setting](Expr symbol, double value) {
+      if (std::ranges::count(setting.inputs(), symbol) == 0) setting.fix(symbol, value);
+    };
+    for (std::size_t i = 0; i < values.size(); ++i) fix(values[i], fixed.values[i]);
+    for (std::size_t i = 0; i < state.size(); ++i) fix(state[i], fixed.state[i]);
+    return {setting, {&claim_, literal_.options.names, options_.margin, is_vacuity}};
+  }
+
+  // Those that were asked for, or else the first that matter.
+  [[nodiscard]] std::vector<std::size_t> picture_axes(const ClaimProver& prover) const {
+    const Region& region = proof_.region;
+    std::vector<std::size_t> axes(region.size());
+    std::iota(axes.begin(), axes.end(), 0);
+    std::ranges::stable_sort(axes, {}, [&](std::size_t j) {
+      return std::pair(std::ranges::count(options_.picture_axes, region[j].name) == 0,
+                       !prover.depends_on_input(j));
+    });
+    axes.resize(std::min<std::size_t>(axes.size(), 2));
+    std::ranges::sort(axes, {}, [&](std::size_t j) {
+      const std::string& name = region[j].name;
+      return std::tuple(name != options_.picture_axes[0], name == options_.picture_axes[1], j);
+    });
+    return axes;
+  }
+
+  void prove_case(const ClaimValues& fixed, ProofClock::time_point deadline) {
+    const ClaimProver prover = prover_for(proof_.region, fixed, false);
+    if (options_.wants_picture && !proof_.picture) proof_.picture.emplace(picture_axes(prover));
+    BoxSearchOptions search{.deadline = deadline, .boxes_after_witness = extra_boxes()};
+    search.on_unsettled = [this](const UnitBox& box, BoxFate fate) {
+      paint(box, fate == BoxFate::open ? ProofMark::open : ProofMark::refuted);
+    };
+    search.on_progress = [this] {
+      const std::chrono::duration<double> left = end_ - ProofClock::now();
+      if (progress_) progress_(std::clamp(1 - left.count() / options_.seconds, 0.0, 1.0));
+    };
+    const BoxSearchResult found = search_boxes(prover, proof_.region, search);
+    proof_.boxes += found.boxes;
+    proof_.proved_fraction += found.settled_volume / static_cast<double>(bound_.space.cases.size());
+    depth_.include(found.depth);
+    if (found.witness) note_counterexample(fixed.at(proof_.region, *found.witness));
+    // With all values fixed the algebra is exact, so it can tell a point that lies on an edge.
+    for (const RegionPoint& suspect : found.suspects) {
+      const ClaimValues point = fixed.at(proof_.region, suspect);
+      if (!proof_.counterexample && prover_for({}, point, false).refutes({}, {}))
+        note_counterexample(point);
+    }
+    if (!found.is_all_settled && proof_.reason.empty()) proof_.reason = why_open(found.stop);
+    if (proof_.picture || (proof_.reason.empty() && is_vacuous_)) find_where_it_applies(fixed);
+  }
+
+  void find_where_it_applies(const ClaimValues& fixed) {
+    const auto cases = static_cast<long>(bound_.space.cases.size());
+    BoxSearchOptions search{ProofClock::now() + budget_ / (2 * cases), extra_boxes(),
+                            proof_.picture ? extra_boxes() : 0};
+    search.on_unsettled = [this](const UnitBox& box, BoxFate) { paint(box, ProofMark::proved); };
+    const bool is_outside =
+        search_boxes(prover_for(proof_.region, fixed, true), proof_.region, search).is_all_settled;
+    is_vacuous_ = is_vacuous_ && is_outside;
+  }
+
+  [[nodiscard]] std::int64_t extra_boxes() const {
+    return options_.wants_picture ? boxes_for_a_picture : boxes_for_a_glance;
+  }
+
+  [[nodiscard]] static std::string why_open(BoxSearchResult::Stop stop) {
+    if (stop == BoxSearchResult::Stop::out_of_time) return "time ran out";
+    if (stop == BoxSearchResult::Stop::out_of_memory) return "a million boxes are open";
+    return "it is tight or undefined where boxes cannot be made smaller";
+  }
+
+  void paint(const UnitBox& box, ProofMark mark) {
+    if (proof_.picture) proof_.picture->paint(box, mark);
+  }
+
+  void leave_unexamined(const std::string& reason) {
+    proof_.reason = reason;
+    depth_.most = Interval::infinity;
+    paint(UnitBox(proof_.region.size()), ProofMark::open);
+  }
+
+  void note_counterexample(const ClaimValues& point) {
+    if (proof_.counterexample) return;
+    const auto first_of_scheme =
+        point.values.begin() + static_cast<long>(literal_.model.parameters.size());
+    proof_.counterexample = {{.parameters = {point.values.begin(), first_of_scheme},
+                              .scheme_parameters = {first_of_scheme, point.values.end() - 1},
+                              .h = point.values.back(),
+                              .state = claim_.ranges_over_states ? point.state : State()}};
+  }
+
+  void conclude() {
+    if (proof_.reason.empty()) {
+      proof_.status = is_vacuous_ ? ClaimStatus::vacuous : ClaimStatus::proved;
+      proof_.proved_fraction = 1;
+      return;
+    }
+    proof_.proved_fraction = std::min(proof_.proved_fraction, std::nextafter(1.0, 0.0));
+    if (proof_.counterexample) {
+      proof_.status = ClaimStatus::refuted;
+      proof_.reason.clear();
+    } else if (proof_.proved_fraction >= 0.9 && depth_.most > 0 && std::isfinite(depth_.blur) &&
+               depth_.most <= 100 * depth_.blur) {
+      proof_.strip = depth_.most;
+    }
+  }
+
+  Study literal_;  // Each claim has a graph of its own, so that none can fill another's.
+  const BoundClaim& bound_;
+  const ProofOptions& options_;
+  const std::function<void(double)>& progress_;
+  const Claim& claim_;
+  ProofClock::duration budget_ = std::chrono::duration_cast<ProofClock::duration>(
+      std::chrono::duration<double>(options_.seconds));
+  ProofClock::time_point end_ = ProofClock::now() + budget_;
+  OpenDepth depth_;
+  bool is_vacuous_ = true;
+  Proof proof_;
+};
+
+}  // namespace
+
+Proof prove_claim(const Study& study, const BoundClaim& bound, const ProofOptions& options,
+                  const std::function<void(double)>& progress) {
+  return ProofRun(study, bound, options, progress).run();
+}
+
+}  // namespace dyncheck

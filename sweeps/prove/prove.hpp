@@ -1,0 +1,35 @@
+#pragma once
+
+// Proves a claim over its whole region in interval arithmetic. docs/proofs.md says what that means.
+
+#include "sweeps/prove/proof_picture.hpp"
+#include "sweeps/verify/verify.hpp"
+
+namespace dyncheck {
+
+struct ProofOptions {
+  bool all_steps = false;
+  double margin = 0;    // By which each inequality in `when` must be met.
+  double seconds = 10;  // For the search.
+  bool wants_picture = false;
+  std::array<std::string, 2> picture_axes;  // Where the claim has none of that name, it chooses.
+};
+
+struct Proof {
+  Region region;
+  ClaimStatus status = ClaimStatus::undecided;
+  double proved_fraction = 0;  // Below 1 unless all of the region is settled.
+  std::int64_t boxes = 0;
+  std::string reason;  // Why it is undecided.
+  // If all that is open lies along the edge of `when`: a margin that leaves it out.
+  std::optional<double> strip;
+  std::optional<Counterexample> counterexample;
+  std::optional<ProofPicture> picture;  // Empty also if the claim is out of reach.
+};
+
+// `progress` hears the share of the time that is spent.
+[[nodiscard]] Proof prove_claim(const Study& study, const BoundClaim& bound,
+                                const ProofOptions& options,
+                                const std::function<void(double)>& progress = {});
+
+}  // namespace dyncheck
