@@ -3,6 +3,8 @@
 #include <bit>
 #include <set>
 
+#include "analysis/proofs/slack_forms.hpp"
+
 namespace dyncheck {
 namespace {
 
@@ -20,7 +22,16 @@ Exprs values_in(std::initializer_list<const Proposition*> propositions) {
   return values;
 }
 
-// The goal's values, and the arguments whose signs decide whether those are defined.
+// A product that is far longer than its value would slow every box, and seldom shows a sign.
+Factorisation factors_worth_linking(Algebra& algebra, Expr e) {
+  Factorisation factorisation = algebra.factorise(e);
+  Exprs bases;
+  for (const auto& factor : factorisation.factors) bases.push_back(factor.base);
+  if (reachable(bases).size() <= reachable({&e, 1}).size() + 1000) return factorisation;
+  return {above_zero, {{e}}};
+}
+
+// The goal's values, the arguments whose signs decide whether those are defined, and slack forms.
 std::vector<std::pair<Expr, Factorisation>> factorise_goal(Algebra& algebra,
                                                            const ProofGoal& goal) {
   const Exprs values = values_in({&goal.given, &goal.excuse, &goal.conclusion});
@@ -33,7 +44,14 @@ std::vector<std::pair<Expr, Factorisation>> factorise_goal(Algebra& algebra,
   std::vector<std::pair<Expr, Factorisation>> factorised;
   std::set<std::uint32_t> seen;
   for (const Expr e : concatenate({wanted, values})) {
-    if (seen.insert(e.id()).second) factorised.emplace_back(e, algebra.factorise(e));
+    if (seen.insert(e.id()).second) factorised.emplace_back(e, factors_worth_linking(algebra, e));
+  }
+  if (!goal.seeks_slack_forms) return factorised;
+  for (const SlackForm& slack :
+       find_slack_forms(algebra, values_in({&goal.excuse}), values_in({&goal.conclusion}))) {
+    factorised.emplace_back(slack.base, Factorisation{above_zero, {{slack.form}}});
+    for (const Expr part : {slack.quotient, slack.remainder})
+      factorised.emplace_back(part, algebra.factorise(part));
   }
   return factorised;
 }

@@ -12,6 +12,7 @@ struct ProofGoal {
   Proposition excuse = Proposition::constant(false);
   Proposition conclusion;
   std::optional<Expr> depth;  // See ConditionReader::depth.
+  bool seeks_slack_forms = false;
 };
 
 // How far inside `when` the points lie that a proof has left open.

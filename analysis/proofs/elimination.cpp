@@ -14,6 +14,12 @@ std::size_t count_unknowns(const EquationSystem& system, ExprSpan roots) {
       system.unknowns, [&](Expr unknown) { return std::ranges::count(nodes, unknown) > 0; });
 }
 
+Exprs calls_in(Expr e) {
+  Exprs nodes = reachable({&e, 1});
+  std::erase_if(nodes, [](Expr node) { return node.op() < Op::abs; });
+  return nodes;
+}
+
 // The first of the factors vanishes, or else the second, and so on.
 std::vector<EquationSystem> one_for_each_factor(EquationSystem system, std::size_t equation,
                                                 const Exprs& factors) {
@@ -39,6 +45,12 @@ Exprs Eliminator::vanishing_factors(Expr e, const Exprs& nonzero) {
   return bases;
 }
 
+// At a root of the form.
+bool Eliminator::has_nonzero_slope(const LinearForm& form, const Exprs& nonzero) {
+  const auto is_nonzero = [&](Expr e) { return !e.is(0) && vanishing_factors(e, nonzero).empty(); };
+  return is_nonzero(form.slope) || is_nonzero(form.offset);
+}
+
 // Empty if a side condition cannot be met.
 std::optional<Exprs> Eliminator::nonzero_factors(const EquationSystem& system) {
   Exprs bases;
@@ -53,7 +65,6 @@ std::optional<Exprs> Eliminator::nonzero_factors(const EquationSystem& system) {
 std::optional<Eliminator::Pivot> Eliminator::best_pivot(const EquationSystem& system,
                                                         const std::vector<Exprs>& factors,
                                                         const Exprs& nonzero) {
-  const auto is_nonzero = [&](Expr e) { return !e.is(0) && vanishing_factors(e, nonzero).empty(); };
   const auto cost = [&](const Pivot& pivot) {
     return std::tuple(pivot.may_vanish, pivot.unknowns_in_value,
                       count_unknowns(system, {&pivot.form.slope, 1}));
@@ -63,7 +74,7 @@ std::optional<Eliminator::Pivot> Eliminator::best_pivot(const EquationSystem& sy
     for (const Expr unknown : factors[i].size() == 1 ? system.unknowns : Exprs()) {
       const std::optional<LinearForm> form = algebra_.as_linear(factors[i].front(), unknown);
       if (!form) continue;
-      const Pivot pivot{i, unknown, *form, !is_nonzero(form->slope) && !is_nonzero(form->offset),
+      const Pivot pivot{i, unknown, *form, !has_nonzero_slope(*form, nonzero),
                         count_unknowns(system, std::array{form->slope, form->offset})};
       if (pivot.may_vanish && count_unknowns(system, {&form->slope, 1}) > 0) continue;
       if (!best || cost(pivot) < cost(*best)) best = pivot;
@@ -92,6 +103,50 @@ std::vector<EquationSystem> Eliminator::eliminated(EquationSystem system, const 
   return systems;
 }
 
+bool Eliminator::cancel_a_call(EquationSystem& system, const Exprs& nonzero) {
+  for (const Expr pivot : system.equations) {
+    for (const Expr call : calls_in(pivot)) {
+      const std::optional<LinearForm> line = algebra_.as_linear(pivot, call);
+      if (!line || !has_nonzero_slope(*line, nonzero)) continue;
+      for (Expr& other : system.equations) {
+        const auto of_other = other == pivot ? std::nullopt : algebra_.as_linear(other, call);
+        if (!of_other) continue;
+        const Expr rest =
+            algebra_.simplified(of_other->offset * line->slope - of_other->slope * line->offset);
+        if (calls_in(rest).size() >= calls_in(other).size()) continue;
+        other = rest;
+        system.sides.emplace_back(line->slope, not_zero);
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+bool Eliminator::take_a_logarithm(EquationSystem& system, const Exprs& nonzero) {
+  for (Expr& equation : system.equations) {
+    Exprs calls = calls_in(equation);
+    std::erase_if(calls, [&](Expr e) {
+      return e.op() != Op::exp || count_unknowns(system, {&e, 1}) == 0;
+    });
+    const auto line =
+        calls.size() == 1 ? algebra_.as_linear(equation, calls.front()) : std::nullopt;
+    if (!line || !has_nonzero_slope(*line, nonzero)) continue;
+    Expr constant = algebra_.simplified(-line->offset / line->slope);
+    system.sides.emplace_back(line->slope, not_zero);
+    system.sides.emplace_back(constant, above_zero);
+    equation = calls.front().argument(0);
+    for (const auto& [base, power] : algebra_.factorise(constant).factors) {
+      equation = equation - power * apply(Op::log, abs(base));
+      constant = constant / apply(Op::pow, base, base.graph().constant(power));
+    }
+    constant = algebra_.simplified(abs(algebra_.simplified(constant)));
+    if (!constant.is(1)) equation = equation - apply(Op::log, constant);
+    return true;
+  }
+  return false;
+}
+
 std::optional<std::vector<EquationSystem>> Eliminator::step(EquationSystem& system) {
   const std::optional<Exprs> nonzero = nonzero_factors(system);
   if (!nonzero) return std::vector<EquationSystem>();
@@ -111,8 +166,11 @@ std::optional<std::vector<EquationSystem>> Eliminator::step(EquationSystem& syst
   const auto product = std::ranges::find_if(factors, [](const Exprs& of) { return of.size() > 1; });
   if (pivot && (product == factors.end() || (!pivot->may_vanish && pivot->unknowns_in_value == 0)))
     return eliminated(system, *pivot);
-  if (product == factors.end()) return std::nullopt;
-  return one_for_each_factor(system, product - factors.begin(), *product);
+  if (product != factors.end())
+    return one_for_each_factor(system, product - factors.begin(), *product);
+  if (cancel_a_call(system, *nonzero) || take_a_logarithm(system, *nonzero))
+    return std::vector{system};
+  return std::nullopt;
 }
 
 bool Eliminator::solve(EquationSystem system, const Receiver& receive) {

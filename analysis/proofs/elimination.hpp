@@ -34,11 +34,16 @@ class Eliminator {
   };
 
   [[nodiscard]] Exprs vanishing_factors(Expr e, const Exprs& nonzero);
+  [[nodiscard]] bool has_nonzero_slope(const LinearForm& form, const Exprs& nonzero);
   [[nodiscard]] std::optional<Exprs> nonzero_factors(const EquationSystem& system);
   [[nodiscard]] std::optional<Pivot> best_pivot(const EquationSystem& system,
                                                 const std::vector<Exprs>& factors,
                                                 const Exprs& nonzero);
   [[nodiscard]] std::vector<EquationSystem> eliminated(EquationSystem system, const Pivot& pivot);
+  // Takes a call such as exp(x) out of one equation with the help of another.
+  [[nodiscard]] bool cancel_a_call(EquationSystem& system, const Exprs& nonzero);
+  // Turns s*exp(u) + o = 0 into an equation for u, which is often linear, and tame far out.
+  [[nodiscard]] bool take_a_logarithm(EquationSystem& system, const Exprs& nonzero);
   // The systems that replace it; nothing if it is as simple as it gets.
   [[nodiscard]] std::optional<std::vector<EquationSystem>> step(EquationSystem& system);
 

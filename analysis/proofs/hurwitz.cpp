@@ -63,7 +63,7 @@ std::vector<std::vector<std::size_t>> coupled_blocks(const Pencil& pencil) {
 // All are positive if and only if the polynomial is stable and leads with a positive coefficient.
 // None is negative unless a root lies to the right, as the stable polynomials are dense among the
 // others.
-Exprs hurwitz_conditions(const Exprs& coefficients) {
+Exprs conditions_on(const Exprs& coefficients) {
   Graph& graph = coefficients.front().graph();
   const int degree = static_cast<int>(coefficients.size()) - 1;
   Exprs conditions = coefficients;
@@ -77,34 +77,45 @@ Exprs hurwitz_conditions(const Exprs& coefficients) {
   return conditions;
 }
 
+Expr orientation_of(const Pencil& pencil, const std::vector<std::size_t>& block) {
+  if (block.size() > largest_hurwitz_block) {
+    throw Unprovable(fmt::format("{} variables depend on each other; stability needs {} or fewer",
+                                 block.size(), largest_hurwitz_block));
+  }
+  const auto entry = [&](std::size_t i, std::size_t j) {
+    return Exprs{pencil.orientation[block[i] * pencil.size + block[j]]};
+  };
+  return determinant_polynomial(pencil.constant.front().graph(), block.size(), entry).front();
+}
+
 }  // namespace
 
+Exprs hurwitz_conditions(const Pencil& pencil) {
+  Exprs conditions;
+  for (const std::vector<std::size_t>& block : coupled_blocks(pencil)) {
+    const Expr orientation = orientation_of(pencil, block);
+    const auto entry = [&](std::size_t i, std::size_t j) {
+      const std::size_t place = block[i] * pencil.size + block[j];
+      return Exprs{pencil.constant[place], pencil.linear[place]};
+    };
+    Exprs coefficients = determinant_polynomial(orientation.graph(), block.size(), entry);
+    for (Expr& coefficient : coefficients) coefficient = orientation * coefficient;
+    conditions = concatenate({conditions, conditions_on(coefficients)});
+  }
+  return conditions;
+}
+
 Certainty has_stable_roots(Algebra& algebra, const Pencil& pencil) {
-  Graph& graph = pencil.constant.front().graph();
-  std::vector<Proposition> regular;
   std::vector<Proposition> positive;
   std::vector<Proposition> negative;
-  for (const std::vector<std::size_t>& block : coupled_blocks(pencil)) {
-    if (block.size() > largest_hurwitz_block) {
-      throw Unprovable(fmt::format("{} variables depend on each other; stability needs {} or fewer",
-                                   block.size(), largest_hurwitz_block));
-    }
-    const auto at = [&](std::size_t i, std::size_t j) { return block[i] * pencil.size + block[j]; };
-    const Expr orientation = determinant_polynomial(graph, block.size(), [&](auto i, auto j) {
-                               return Exprs{pencil.orientation[at(i, j)]};
-                             }).front();
-    Exprs coefficients = determinant_polynomial(graph, block.size(), [&](auto i, auto j) {
-      return Exprs{pencil.constant[at(i, j)], pencil.linear[at(i, j)]};
-    });
-    regular.push_back(has_sign(algebra, orientation, not_zero));
-    for (Expr& coefficient : coefficients) coefficient = orientation * coefficient;
-    for (const Expr condition : hurwitz_conditions(coefficients)) {
-      positive.push_back(has_sign(algebra, condition, above_zero));
-      negative.push_back(has_sign(algebra, condition, below_zero));
-    }
+  for (const Expr condition : hurwitz_conditions(pencil)) {
+    positive.push_back(has_sign(algebra, condition, above_zero));
+    negative.push_back(has_sign(algebra, condition, below_zero));
   }
-  regular.push_back(disjunction(std::move(negative)));
-  return {conjunction(std::move(positive)), conjunction(std::move(regular))};
+  std::vector<Proposition> unstable{disjunction(std::move(negative))};
+  for (const std::vector<std::size_t>& block : coupled_blocks(pencil))
+    unstable.push_back(has_sign(algebra, orientation_of(pencil, block), not_zero));
+  return {conjunction(std::move(positive)), conjunction(std::move(unstable))};
 }
 
 }  // namespace dyncheck

@@ -16,8 +16,11 @@ struct Pencil {
   Exprs orientation;
 };
 
-// `yes` if all do; `no` if one lies to the right. Throws Unprovable if too many variables depend on
-// each other.
+// All roots lie to the left if and only if all of these are positive. Throws Unprovable if too many
+// variables depend on each other.
+[[nodiscard]] Exprs hurwitz_conditions(const Pencil& pencil);
+
+// `yes` if all roots lie to the left, and `no` if one lies to the right.
 [[nodiscard]] Certainty has_stable_roots(Algebra& algebra, const Pencil& pencil);
 
 }  // namespace dyncheck

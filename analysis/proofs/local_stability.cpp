@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "analysis/proofs/hurwitz.hpp"
 #include "engine/expression/derivative.hpp"
 
 namespace dyncheck {
@@ -22,6 +21,22 @@ Exprs identity_entries(Graph& graph, std::size_t size) {
   Exprs entries(size * size, graph.constant(0));
   for (std::size_t i = 0; i < size; ++i) entries[i * size + i] = graph.constant(1);
   return entries;
+}
+
+// Takes the branch of a min, max or abs that applies throughout the domain. The generated positive
+// schemes have such kinks on its faces, where their slope is the one from inside.
+Exprs without_idle_kinks(Algebra& algebra, ExprSpan roots) {
+  return rewrite(roots, [&](Expr e, ExprSpan arguments) {
+    const Expr same = rebuild(e, arguments);
+    if (!algebra.is_defined(same)) return same;
+    if (same.op() != Op::min && same.op() != Op::max && same.op() != Op::abs)
+      return rebuild(e, arguments, Zeros::drop);
+    const Expr a = same.argument(0);
+    const Expr b = same.op() == Op::abs ? -a : same.argument(1);
+    const Signs of_gap = algebra.signs(a - b);
+    if (is_among(not_zero, of_gap)) return same;
+    return ((of_gap & below_zero) == 0) == (same.op() == Op::min) ? b : a;
+  });
 }
 
 // x + t gives (next - x) - t, so that the x drops out exactly.
@@ -77,8 +92,9 @@ Exprs LocalStability::at_rest(ExprSpan roots) {
 // A formula that uses an earlier one gets that x[n+1] back, which keeps the rows apart.
 Exprs LocalStability::residuals_of(const Scheme& scheme) const {
   const std::size_t n = state_.size();
-  const Exprs formulas = setting_.at_state(scheme.formulas, state_);
+  Exprs formulas = setting_.at_state(scheme.formulas, state_);
   if (scheme.implicit) return substitute(formulas, setting_.graph().symbols(Role::next, n), next_);
+  formulas = without_idle_kinks(algebra_, formulas);
   Exprs residuals;
   for (std::size_t i = 0; i < n; ++i) {
     Exprs earlier;
@@ -120,7 +136,7 @@ void LocalStability::add_step_row(Expr residual, Expr rate) {
 
 Exprs LocalStability::simplified_at(const Locus& locus, ExprSpan roots) {
   Exprs entries = substitute(roots, state_, locus.coordinates, Zeros::drop);
-  for (Expr& entry : entries) entry = algebra_.simplified(entry);
+  for (Expr& entry : entries) entry = algebra_.tidied(entry);
   return entries;
 }
 
@@ -141,6 +157,21 @@ Exprs LocalStability::model_slopes(const Locus& locus, std::vector<Proposition>&
   return simplified_at(locus, slopes);
 }
 
+Pencil LocalStability::step_pencil(const Locus& locus, const Exprs& slopes) {
+  const std::size_t n = state_.size();
+  Pencil pencil{.size = n, .orientation = simplified_at(locus, slopes_in_next_)};
+  for (std::size_t i = 0; i < n; ++i) {
+    const std::optional<Expr>& ratio = step_rows_[i].ratio;
+    const Exprs row = simplified_at(locus, ratio ? Exprs{*ratio} : step_rows_[i].entries);
+    for (std::size_t j = 0; j < n; ++j) {
+      const Expr entry = ratio ? algebra_.tidied(row.front() * slopes[i * n + j]) : row[j];
+      pencil.constant.push_back(entry);
+      pencil.linear.push_back(algebra_.tidied(2 * pencil.orientation[i * n + j] - entry));
+    }
+  }
+  return pencil;
+}
+
 Certainty LocalStability::stability(const Locus& locus) {
   if (locus.is_singular) return {};
   std::ranges::sort(guards_, {}, [](const auto& g) { return std::pair(g.first.id(), g.second); });
@@ -152,23 +183,16 @@ Certainty LocalStability::stability(const Locus& locus) {
 
   const std::size_t n = state_.size();
   const Exprs slopes = model_slopes(locus, guards);
-  Pencil pencil{.size = n};
-  if (step_rows_.empty()) {
-    for (const Expr slope : slopes) pencil.constant.push_back(-slope);
-    pencil.linear = pencil.orientation = identity_entries(setting_.graph(), n);
-  } else {
-    pencil.orientation = simplified_at(locus, slopes_in_next_);
-    for (std::size_t i = 0; i < n; ++i) {
-      const std::optional<Expr>& ratio = step_rows_[i].ratio;
-      const Exprs row = simplified_at(locus, ratio ? Exprs{*ratio} : step_rows_[i].entries);
-      for (std::size_t j = 0; j < n; ++j) {
-        const Expr entry = ratio ? algebra_.simplified(row.front() * slopes[i * n + j]) : row[j];
-        pencil.constant.push_back(entry);
-        pencil.linear.push_back(algebra_.simplified(2 * pencil.orientation[i * n + j] - entry));
-      }
-    }
+  Pencil flow{.size = n, .linear = identity_entries(setting_.graph(), n)};
+  flow.orientation = flow.linear;
+  for (const Expr slope : slopes) flow.constant.push_back(-slope);
+  if (!step_rows_.empty() && !setting_.model().is_map) {
+    // As h goes to 0 a scheme's conditions become the ODE's. Naming those ties them to the factors.
+    for (const Expr condition : hurwitz_conditions(flow))
+      guards.push_back({Proposition::Kind::sign, condition, any_sign});
   }
-  const Certainty roots = has_stable_roots(algebra_, pencil);
+  const Certainty roots =
+      has_stable_roots(algebra_, step_rows_.empty() ? flow : step_pencil(locus, slopes));
   const Proposition is_smooth = conjunction(std::move(guards));
   return {conjunction({is_smooth, roots.yes}), conjunction({is_smooth, roots.no})};
 }

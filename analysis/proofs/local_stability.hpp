@@ -6,6 +6,7 @@
 // det(M + w*(2A - M)), A is the slope of R in x[n+1], and M that of R(x, x). This turns Jury's
 // conditions into those of Hurwitz, and h is a factor of M, so nothing cancels as h goes to 0.
 
+#include "analysis/proofs/hurwitz.hpp"
 #include "analysis/proofs/loci.hpp"
 #include "engine/scheme/scheme.hpp"
 
@@ -31,6 +32,7 @@ class LocalStability {
   [[nodiscard]] std::optional<Expr> ratio_to_rate(Expr residual, Expr rate);
   void add_step_row(Expr residual, Expr rate);
   [[nodiscard]] Exprs model_slopes(const Locus& locus, std::vector<Proposition>& guards);
+  [[nodiscard]] Pencil step_pencil(const Locus& locus, const Exprs& slopes);
   [[nodiscard]] Exprs simplified_at(const Locus& locus, ExprSpan roots);
 
   ProofSetting& setting_;

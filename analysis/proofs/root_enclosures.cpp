@@ -115,11 +115,28 @@ std::optional<RootEncloser::NewtonImage> RootEncloser::newton_image(const Box& i
   return image;
 }
 
+bool RootEncloser::runs_away_from_zero(const Box& inputs, const Box& unknowns) const {
+  const Box box = joined_boxes(inputs, unknowns);
+  for (std::size_t j = inputs.size(); j < box.size(); ++j) {
+    if (box[j].is_bounded() || (box[j].low <= 0 && box[j].high >= 0)) continue;
+    Box face = box;
+    face[j] = Interval::point(box[j].middle());  // Its finite end.
+    const Enclosure whole(tape_, box);
+    const Enclosure on_face(tape_, face);
+    for (const Tape::Place equation : equations_) {
+      if (whole.is_continuous(equation) &&
+          (on_face[equation] + whole.slope(equation, j) * whole.offset(j)).excludes_zero())
+        return true;
+    }
+  }
+  return false;
+}
+
 bool RootEncloser::contract(const Box& inputs, Box& unknowns) const {
   for (int pass = 0; pass < 12; ++pass) {
     const Box before = unknowns;
     const Attempt attempt = exclusion_.attempt(joined_boxes(inputs, unknowns));
-    if (attempt.is_proved) return false;
+    if (attempt.is_proved || runs_away_from_zero(inputs, unknowns)) return false;
     std::ranges::copy(std::span(attempt.doubtful).last(unknowns.size()), unknowns.begin());
     if (const auto image = newton_image(inputs, unknowns, true)) unknowns = image->box;
     if (unknowns.empty()) return false;

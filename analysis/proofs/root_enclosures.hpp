@@ -41,6 +41,8 @@ class RootEncloser {
   // Nothing if the operator does not apply. With `keep_within`, the image is cut to `unknowns`.
   [[nodiscard]] std::optional<NewtonImage> newton_image(const Box& inputs, const Box& unknowns,
                                                         bool keep_within) const;
+  // True if some equation only moves further from 0 along an unbounded unknown.
+  [[nodiscard]] bool runs_away_from_zero(const Box& inputs, const Box& unknowns) const;
   // False if it holds no equilibrium.
   [[nodiscard]] bool contract(const Box& inputs, Box& unknowns) const;
   // Adds the inputs' part of the blame to `shares`.

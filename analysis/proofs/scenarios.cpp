@@ -140,7 +140,7 @@ class ScenarioBuilder {
         question_.is_vacuity ? Certainty::of(false) : reader.certainty(claim_.then);
     excuses.push_back(when.no);
     scenario.truth = {setting_.exact_ends(), disjunction(std::move(excuses)), then.yes,
-                      reader.depth(claim_.when)};
+                      reader.depth(claim_.when), !local_stability_};
     scenario.falsity = conjunction({conjunction(std::move(evidence)), when.yes, then.no});
     return scenario;
   }

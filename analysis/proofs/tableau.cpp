@@ -89,21 +89,24 @@ bool SignTableau::saturate() {
   return is_closed_;
 }
 
-// Knowing the sign of a factor helps only if it is tied to another open factor.
+// Knowing the sign of a factor helps only if it stands beside another open one, and elsewhere too.
 std::optional<Tape::Place> SignTableau::most_shared_open_factor() const {
-  std::map<Tape::Place, int> uses;
+  std::map<Tape::Place, std::pair<int, int>> uses;  // Beside another, and in all.
+  const auto is_open = [this](const FactorLink::Factor& factor) {
+    return is_among(not_zero, power_signs(knowledge_[factor.base].value.signs(), factor.power));
+  };
   for (const FactorLink& link : links_) {
-    const auto is_open = [this](const FactorLink::Factor& factor) {
-      return is_among(not_zero, power_signs(knowledge_[factor.base].value.signs(), factor.power));
-    };
-    if (std::ranges::count_if(link.factors(), is_open) < 2) continue;
+    const int has_company = std::ranges::count_if(link.factors(), is_open) > 1 ? 1 : 0;
     for (const FactorLink::Factor& factor : link.factors()) {
-      if (is_open(factor)) ++uses[factor.base];
+      if (!is_open(factor)) continue;
+      uses[factor.base].first += has_company;
+      ++uses[factor.base].second;
     }
   }
+  std::erase_if(uses,
+                [](const auto& use) { return use.second.first == 0 || use.second.second < 2; });
   const auto most = std::ranges::max_element(uses, {}, [](const auto& use) { return use.second; });
-  if (most == uses.end() || most->second < 2) return std::nullopt;
-  return most->first;
+  return most == uses.end() ? std::nullopt : std::optional(most->first);
 }
 
 bool SignTableau::closes_by_cases() const {

@@ -97,7 +97,7 @@ class Algebra::Forms {
     const Monomial degrees = polynomial.highest_powers();
     std::optional<std::size_t> variable;
     for (std::size_t i = 0; i < degrees.size(); ++i) {
-      if (degrees[i] == 0 || std::ranges::count(symbols_in(atoms_[i]), symbol) == 0) continue;
+      if (degrees[i] == 0 || std::ranges::count(reachable({&atoms_[i], 1}), symbol) == 0) continue;
       if (atoms_[i] != symbol || degrees[i] > 1) return std::nullopt;
       variable = i;
     }
@@ -150,12 +150,16 @@ class Algebra::Forms {
     return std::nullopt;
   }
 
-  // Away from 0 the quotient is better: h times the tail of -h is bounded, but not its enclosure.
+  // Away from 0 the quotient is better, and so it is for a step: h times the tail of -h is bounded,
+  // but its enclosure is not.
   std::optional<FactorProduct> tail_form(TaylorTail tail, Expr u) {
     if (tail.removed != 1 || tail.order != 0) return std::nullopt;
     const FactorProduct argument = product_of(u);
     if (argument.coefficient == 0) return FactorProduct{};
-    if ((signs(u) & at_zero) != 0) return std::nullopt;
+    const Interval range = range_of(u).value;
+    const bool nears_zero = range.low <= 0 && range.high >= 0;
+    if ((signs(u) & at_zero) != 0 || (nears_zero && !depends_on(u, Role::step)))
+      return std::nullopt;
     return as_call(apply(tail.function, u)) * argument.raised(-1);
   }
 
@@ -248,6 +252,11 @@ Factorisation Algebra::factorise(Expr e) {
 }
 
 Expr Algebra::simplified(Expr e) { return forms_->expr_of(forms_->product_of(e)); }
+
+Expr Algebra::tidied(Expr e) {
+  const Expr product = simplified(e);
+  return reachable({&product, 1}).size() <= reachable({&e, 1}).size() * 5 / 4 + 40 ? product : e;
+}
 
 std::optional<LinearForm> Algebra::as_linear(Expr base, Expr symbol) {
   return forms_->as_linear(base, symbol);

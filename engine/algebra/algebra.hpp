@@ -39,7 +39,9 @@ class Algebra {
   [[nodiscard]] Factorisation factorise(Expr e);
   // The product of its factors.
   [[nodiscard]] Expr simplified(Expr e);
-  // Requires the base of a factor.
+  // The same, unless it is much longer than `e`, as the stages of a Runge-Kutta method make it.
+  [[nodiscard]] Expr tidied(Expr e);
+  // Requires the base of a factor. `symbol` may also be a call in it, such as exp(u).
   [[nodiscard]] std::optional<LinearForm> as_linear(Expr base, Expr symbol);
 
   // What is certain within the bounds, without splitting them.

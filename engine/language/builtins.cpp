@@ -36,8 +36,11 @@ long last_place(std::string_view decimal) {
 }
 
 bool is_exactly(std::string_view decimal, double value) {
-  // No double has more than 767 significant digits.
-  return significant_digits(decimal) == significant_digits(fmt::format("{:.766e}", value));
+  // A double has fewer digits than this: each binary place adds at most one.
+  int exponent = 0;
+  std::frexp(value, &exponent);
+  const int digits = std::min(70 + std::abs(exponent), 766);
+  return significant_digits(decimal) == significant_digits(fmt::format("{:.{}e}", value, digits));
 }
 
 Expr constant_from(Graph& graph, std::string_view decimal, double value) {
