@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t longest_polynomial = 400;
 constexpr int highest_degree = 64;
 constexpr std::size_t most_coefficient_bits = 4096;
-constexpr std::size_t most_ring_work = 4'000'000;
+constexpr std::size_t most_ring_work = 1'000'000;
 
 }  // namespace
 

@@ -1,5 +1,6 @@
 """Verifies the library's claims, as they are typed and after a change."""
 
+import json
 from pathlib import Path
 
 DATA = Path(__file__).resolve().parents[3] / "data"
@@ -31,3 +32,5 @@ def assert_refuted_when_changed(dyncheck, study, claim, old, new):
     file = dyncheck.study(text.replace(part, part.replace(old, new) + '\nexpect = "refuted"'))
     (found,) = dyncheck.json("verify", file, "--claim", claim)["claims"]
     assert found["status"] == "refuted"
+    proof = dyncheck("prove", file, "--claim", claim, "--time-limit", 0.3, "--json", status=None)
+    assert json.loads(proof.stdout)["claims"][0]["status"] in ("refuted", "undecided")
