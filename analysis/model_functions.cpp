@@ -44,7 +44,7 @@ ModelFunctions::ModelFunctions(const Model& model, const std::vector<Equilibrium
   Exprs rates = model.rhs;
   Exprs reduced;
   for (std::size_t i = 0; i < size_; ++i) {
-    if (model.is_map) rates[i] = rates[i] - state[i];
+    if (model.is_map) rates[i] = change_of(rates[i], state[i]);
     const auto quotient = vanishes_at(rates[i], state[i], zero)
                               ? divided_difference(rates[i], state[i], zero)
                               : std::nullopt;

@@ -41,6 +41,7 @@ class Checker {
 
   [[nodiscard]] Attempt attempt(const Box& box) const;
   [[nodiscard]] bool depends_on_input(std::size_t input) const;
+  [[nodiscard]] std::size_t size() const { return tape_.steps().size(); }
 
  private:
   using Factorised = std::vector<std::pair<Expr, Factorisation>>;

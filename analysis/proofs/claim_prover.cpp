@@ -48,6 +48,12 @@ bool ClaimProver::depends_on_input(std::size_t input) const {
                              [&](const RootEncloser& one) { return one.depends_on_input(input); });
 }
 
+std::int64_t ClaimProver::work_per_box() const {
+  std::size_t steps = 1;
+  for (const Plan& plan : plans_) steps += plan.truth.size();
+  return static_cast<std::int64_t>(steps * (1 + 4 * enclosers_.size()));
+}
+
 void ClaimProver::update_roots(const Box& box, ProofSoFar& known) const {
   known.roots.resize(enclosers_.size());
   for (std::size_t i = 0; i < enclosers_.size(); ++i)

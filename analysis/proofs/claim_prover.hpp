@@ -30,6 +30,8 @@ class ClaimProver {
   // True if every point of the box is a counterexample.
   [[nodiscard]] bool refutes(const Box& box, ProofSoFar known) const;
   [[nodiscard]] bool depends_on_input(std::size_t input) const;
+  // Roughly, the operations that a box takes.
+  [[nodiscard]] std::int64_t work_per_box() const;
 
  private:
   struct Plan {

@@ -39,14 +39,6 @@ Exprs without_idle_kinks(Algebra& algebra, ExprSpan roots) {
   });
 }
 
-// x + t gives (next - x) - t, so that the x drops out exactly.
-Expr residual_of_formula(Expr formula, Expr x, Expr next) {
-  if (formula.op() == Op::add && formula.argument(0) == x) return next - x - formula.argument(1);
-  if (formula.op() == Op::add && formula.argument(1) == x) return next - x - formula.argument(0);
-  if (formula.op() == Op::sub && formula.argument(0) == x) return next - x + formula.argument(1);
-  return apply(Op::sub, next, formula);
-}
-
 }  // namespace
 
 LocalStability::LocalStability(ProofSetting& setting, const std::optional<Scheme>& scheme)
@@ -104,8 +96,8 @@ Exprs LocalStability::residuals_of(const Scheme& scheme) const {
       earlier.push_back(formulas[j]);
       names.push_back(next_[j]);
     }
-    residuals.push_back(
-        residual_of_formula(substitute(formulas[i], earlier, names), state_[i], next_[i]));
+    const Expr change = change_of(substitute(formulas[i], earlier, names), state_[i]);
+    residuals.push_back(next_[i] - state_[i] - change);
   }
   return residuals;
 }

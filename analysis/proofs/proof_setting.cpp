@@ -61,7 +61,7 @@ Exprs ProofSetting::at_state(ExprSpan roots, ExprSpan state) const {
 Exprs ProofSetting::rates_at(ExprSpan state) const {
   Exprs rates = at_state(model_.rhs, state);
   for (std::size_t i = 0; i < rates.size() && model_.is_map; ++i)
-    rates[i] = apply(Op::sub, rates[i], state[i]);
+    rates[i] = change_of(rates[i], state[i]);
   return rates;
 }
 

@@ -36,6 +36,13 @@ Exprs concatenate(std::initializer_list<ExprSpan> parts) {
   return whole;
 }
 
+Expr change_of(Expr formula, Expr x) {
+  if (formula.op() == Op::add && formula.argument(0) == x) return formula.argument(1);
+  if (formula.op() == Op::add && formula.argument(1) == x) return formula.argument(0);
+  if (formula.op() == Op::sub && formula.argument(0) == x) return -formula.argument(1);
+  return formula - x;
+}
+
 Exprs rewrite(ExprSpan roots, const RewriteRule& rule) {
   std::unordered_map<std::uint32_t, Expr> images;
   for (const Expr e : reachable(roots)) {

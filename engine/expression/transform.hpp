@@ -18,6 +18,9 @@ using ExprSpan = std::span<const Expr>;
 
 [[nodiscard]] Exprs concatenate(std::initializer_list<ExprSpan> parts);
 
+// formula - x. Of x + t that is t itself, which keeps the digits that the sum would lose.
+[[nodiscard]] Expr change_of(Expr formula, Expr x);
+
 // Rebuilds from the leaves up. `rule` gets a node and what its arguments have become.
 using RewriteRule = std::function<Expr(Expr original, ExprSpan arguments)>;
 [[nodiscard]] Exprs rewrite(ExprSpan roots, const RewriteRule& rule);

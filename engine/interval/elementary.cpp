@@ -2,23 +2,52 @@
 
 #include <mpfi.h>
 
+#include <bit>
+#include <vector>
+
 namespace dyncheck {
 namespace {
 
 using MpfiFunction = int (*)(mpfi_ptr, mpfi_srcptr);
 
-Interval through_mpfi(MpfiFunction function, Interval a) {
-  mpfi_t argument;
+// Kept from call to call, as making one costs as much as a square root.
+class MpfiNumber {
+ public:
+  MpfiNumber() { mpfi_init2(value, std::numeric_limits<double>::digits); }
+  MpfiNumber(const MpfiNumber&) = delete;
+  MpfiNumber& operator=(const MpfiNumber&) = delete;
+  ~MpfiNumber() { mpfi_clear(value); }
+
   mpfi_t value;
-  mpfi_init2(argument, std::numeric_limits<double>::digits);
-  mpfi_init2(value, std::numeric_limits<double>::digits);
-  mpfi_interv_d(argument, a.low, a.high);
-  function(value, argument);
-  const Interval result{mpfr_get_d(&value->left, MPFR_RNDD), mpfr_get_d(&value->right, MPFR_RNDU)};
-  mpfi_clear(argument);
-  mpfi_clear(value);
+};
+
+struct RememberedCall {
+  MpfiFunction function = nullptr;
+  Interval argument;
+  Interval result;
+};
+
+Interval call_mpfi(MpfiFunction function, Interval a) {
+  thread_local MpfiNumber argument;
+  thread_local MpfiNumber image;
+  mpfi_interv_d(argument.value, a.low, a.high);
+  function(image.value, argument.value);
+  const Interval result{mpfr_get_d(&image.value->left, MPFR_RNDD),
+                        mpfr_get_d(&image.value->right, MPFR_RNDU)};
   const bool holds_numbers = result.low < Interval::infinity && result.high > -Interval::infinity;
   return holds_numbers ? result : Interval::whole();
+}
+
+// Neighbouring boxes, and the several tapes of one box, ask for the same values again and again.
+Interval through_mpfi(MpfiFunction function, Interval a) {
+  constexpr int bits = 10;
+  thread_local std::vector<RememberedCall> calls(1 << bits);
+  const std::uint64_t key = std::bit_cast<std::uint64_t>(a.low) +
+                            3 * std::bit_cast<std::uint64_t>(a.high) +
+                            std::hash<MpfiFunction>()(function);
+  RememberedCall& call = calls[(key ^ key >> 32) * 0x9E3779B97F4A7C15ULL >> (64 - bits)];
+  if (call.function != function || call.argument != a) call = {function, a, call_mpfi(function, a)};
+  return call.result;
 }
 
 // For a function that has the sign of its argument.

@@ -68,10 +68,8 @@ class BoxSearch {
       const double low = parts[j].low();
       const double high = parts[j].high();
       const double end = low == 0 && (high < 1 || chance < 0.5) ? low : high;
-      const double at_end = region_[j].at(end);
-      const bool is_member = std::isfinite(at_end) && !(at_end == 0 && region_[j].range.nonzero);
-      if (kind == Probe::on_the_rim && (end == 0 || end == 1) && is_member) {
-        point.push_back(at_end);
+      if (kind == Probe::on_the_rim && (end == 0 || end == 1)) {
+        point.push_back(region_[j].towards_end(end, parts[j].depth()));
       } else if (kind == Probe::scattered) {
         const double from = low + 0.9 * chance * parts[j].width();
         point.push_back(region_[j].roundest(from, from + 0.1 * parts[j].width()));

@@ -11,6 +11,7 @@ using ProofClock = std::chrono::steady_clock;
 
 // For what decides no status: the share that a refuted claim is true on, and the edge of `when`.
 constexpr std::int64_t boxes_for_a_glance = 4000;
+constexpr std::int64_t work_for_a_glance = 200'000;
 constexpr std::int64_t boxes_for_a_picture = 40'000;
 
 // A claim's values and state.
@@ -103,7 +104,7 @@ class ProofRun {
   void prove_case(const ClaimValues& fixed, ProofClock::time_point deadline) {
     const ClaimProver prover = prover_for(proof_.region, fixed, false);
     if (options_.wants_picture && !proof_.picture) proof_.picture.emplace(picture_axes(prover));
-    BoxSearchOptions search{.deadline = deadline, .boxes_after_witness = extra_boxes()};
+    BoxSearchOptions search{.deadline = deadline, .boxes_after_witness = extra_boxes(prover)};
     search.on_unsettled = [this](const UnitBox& box, BoxFate fate) {
       paint(box, fate == BoxFate::open ? ProofMark::open : ProofMark::refuted);
     };
@@ -128,16 +129,17 @@ class ProofRun {
 
   void find_where_it_applies(const ClaimValues& fixed) {
     const auto cases = static_cast<long>(bound_.space.cases.size());
-    BoxSearchOptions search{ProofClock::now() + budget_ / (2 * cases), extra_boxes(),
-                            proof_.picture ? extra_boxes() : 0};
+    const ClaimProver prover = prover_for(proof_.region, fixed, true);
+    BoxSearchOptions search{ProofClock::now() + budget_ / (2 * cases), boxes_for_a_glance};
+    if (proof_.picture) search.most_boxes = search.boxes_after_witness = boxes_for_a_picture;
     search.on_unsettled = [this](const UnitBox& box, BoxFate) { paint(box, ProofMark::proved); };
-    const bool is_outside =
-        search_boxes(prover_for(proof_.region, fixed, true), proof_.region, search).is_all_settled;
-    is_vacuous_ = is_vacuous_ && is_outside;
+    if (!search_boxes(prover, proof_.region, search).is_all_settled) is_vacuous_ = false;
   }
 
-  [[nodiscard]] std::int64_t extra_boxes() const {
-    return options_.wants_picture ? boxes_for_a_picture : boxes_for_a_glance;
+  [[nodiscard]] std::int64_t extra_boxes(const ClaimProver& prover) const {
+    if (options_.wants_picture) return boxes_for_a_picture;
+    return std::clamp<std::int64_t>(work_for_a_glance / prover.work_per_box(), 100,
+                                    boxes_for_a_glance);
   }
 
   [[nodiscard]] static std::string why_open(BoxSearchResult::Stop stop) {

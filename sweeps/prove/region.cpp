@@ -62,6 +62,13 @@ Interval RegionAxis::at(UnitPart part) const {
   return {std::min(from, to), std::max(from, to), range.nonzero};
 }
 
+double RegionAxis::towards_end(double unit, int depth) const {
+  const double end = at(unit);
+  if (std::isfinite(end) && (end != 0 || !range.nonzero)) return end;
+  const long decade = std::lround(std::log10(scale)) + (end == 0 ? -2L : 2L) * depth;
+  return std::copysign(std::strtod(fmt::format("1e{}", decade).c_str(), nullptr), end);
+}
+
 double RegionAxis::roundest(double from, double to) const {
   const double low = at(from);
   const double high = at(to);

@@ -36,6 +36,8 @@ struct RegionAxis {
   [[nodiscard]] double at(double unit) const;
   // Neighbouring parts leave no gap.
   [[nodiscard]] Interval at(UnitPart part) const;
+  // The end at 0 or 1; or, if that is no member, a power of ten that nears it as `depth` grows.
+  [[nodiscard]] double towards_end(double unit, int depth) const;
   // The number with the fewest digits between two places on the axis.
   [[nodiscard]] double roundest(double from, double to) const;
 };

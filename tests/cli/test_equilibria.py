@@ -60,3 +60,12 @@ def test_a_parameter_that_is_only_swept_has_to_be_set(dyncheck):
     assert "--set k=" in dyncheck.error("equilibria", study)
     (point,) = dyncheck.json("equilibria", study, "--set", "k=7")["equilibria"]
     assert point["state"] == approx([7])
+
+
+def test_a_step_too_small_to_change_the_state_makes_no_fixed_point(dyncheck):
+    # On y = 0 the map is x - 0.3*x^2, so only x = 0 is fixed there.
+    study = dyncheck.study('[model]\ndomain = "nonnegative"\nequations = """\n'
+                           'x[n+1] = x[n] + x[n]*(-y[n] - 0.3*x[n])\n'
+                           'y[n+1] = y[n] + y[n]*(0.6*y[n] - y[n]/(y[n] + x[n]))\n"""')
+    states = [point["state"] for point in dyncheck.json("equilibria", study)["equilibria"]]
+    assert states and all(x == 0 for x, _ in states)

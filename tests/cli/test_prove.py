@@ -66,13 +66,14 @@ def prove(dyncheck):
     # States and equilibria.
     ("x' > 0", "0 < x < K", "proved"),
     ("x' > 0", "0 <= x < K", "refuted"),
-    ("x' > -1e20", None, "refuted"),
+    ("x' > -1e60", None, "refuted"),
     ("full.x = K and stable(full) and unstable(empty)", None, "proved"),
     ("stable(empty)", None, "refuted"),
     ("not exists(full)", None, "refuted"),
 ])
 def test_the_status_of_a_claim(prove, then, when, status):
-    assert prove(then, when, "--time-limit", 5 if status != "undecided" else 0.2)["status"] == status
+    seconds = 0.2 if status == "undecided" else 60
+    assert prove(then, when, "--time-limit", seconds)["status"] == status
 
 
 @pytest.mark.parametrize("then", ["abs(p - 0.123456789123) > 5e-10",

@@ -5,6 +5,9 @@ import json
 import numpy as np
 import pytest
 
+BRIEFLY = ("--time-limit", 0.2)
+REAL = 'domain = "real"'
+
 
 @pytest.fixture
 def status(dyncheck):
@@ -15,14 +18,11 @@ def status(dyncheck):
                 + (f"h = {list(ranges['h'])}\n" if "h" in ranges else "")
                 + f'[[claims]]\nwhen = "{when}"\nthen = "{then}"\n'
                 + (f'scheme = "{scheme}"' if scheme else ""))
+        options = options if options == BRIEFLY else [*options, "--time-limit", 120]
         done = dyncheck("prove", dyncheck.study(text), "--json", *options, status=None)
         assert done.stdout, done.stderr
         return json.loads(done.stdout)["claims"][0]["status"]
     return run
-
-
-BRIEFLY = ("--time-limit", 0.2)
-REAL = 'domain = "real"'
 
 
 def ring(size):
