@@ -1,8 +1,7 @@
 #pragma once
 
 // Encloses the roots of a locus's equations, for all inputs in a box at once, with the interval
-// Newton operator of E. Hansen and S. Sengupta, "Bounding solutions of systems of equations using
-// interval analysis".
+// Newton operator of Hansen and Sengupta.
 
 #include <memory>
 
