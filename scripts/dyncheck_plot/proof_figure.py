@@ -50,7 +50,7 @@ def _tick_values(axis: Range) -> list[float]:
     if axis["scale"] == "log" and high > 5 * low:
         locator = LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5), numticks=7)
     return [value for value in locator.tick_values(low, high)
-            if (value > 0 or axis["scale"] == "linear") and -1e-9 <= _place(axis, value) <= 1 + 1e-9]
+            if (value > 0 or axis["scale"] == "linear") and abs(_place(axis, value) - 0.5) < 0.501]
 
 
 def _label_axis(shown: Axis, axis: Range) -> None:
