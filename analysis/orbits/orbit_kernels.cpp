@@ -42,7 +42,7 @@ class WatchBuilder {
     flag = if_less(trap_level(), symbols_[at_.level], one, flag);
     flag = if_less(steps, symbols_[at_.deadline], flag, one);
     if (with_statistics) add_statistics(age);
-    return {symbols_, targets_, values_, unless_escaped(flag, one)};
+    return {symbols_, targets_, values_, unless_escaped(flag, one), Logarithms::rough};
   }
 
  private:

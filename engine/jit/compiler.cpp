@@ -242,7 +242,7 @@ class Emitter {
   }
 
   Value* emit_elementary(Op op, const std::vector<Value*>& arguments) {
-    void* const address = elementary_function(op, width_ > 1);
+    void* const address = elementary_function(op, width_ > 1, request_.logarithms);
     const int native = instruction_set().width;
     if (width_ <= native) return emit_call(address, arguments);
     std::vector<Value*> halves;

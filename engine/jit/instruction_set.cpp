@@ -54,7 +54,7 @@ const InstructionSet& instruction_set() {
   return chosen;
 }
 
-void* elementary_function(Op op, bool vector) {
+void* elementary_function(Op op, bool vector, Logarithms logarithms) {
   // clang-format off
   static const std::map<Op, std::string> names{
       {Op::pow, "pow"}, {Op::exp, "exp"}, {Op::expm1, "expm1"}, {Op::log, "log"},
@@ -66,8 +66,10 @@ void* elementary_function(Op op, bool vector) {
   [[maybe_unused]] static const double linked = Sleef_exp_u10(0);
 
   const InstructionSet& set = instruction_set();
+  const int error = op == Op::log && logarithms == Logarithms::rough ? 35 : 10;
   const std::string name =
-      vector ? fmt::format("Sleef_{}d{}_u10{}", names.at(op), set.width, set.name) : names.at(op);
+      vector ? fmt::format("Sleef_{}d{}_u{}{}", names.at(op), set.width, error, set.name)
+             : names.at(op);
   void* const address = dlsym(RTLD_DEFAULT, name.c_str());
   if (address == nullptr) throw std::runtime_error("cannot find the function " + name);
   return address;

@@ -9,6 +9,9 @@
 
 namespace dyncheck {
 
+// Rough ones, for statistics, are right to 3.5 units in the last place and take half the time.
+enum class Logarithms { accurate, rough };
+
 struct InstructionSet {
   std::string name;                   // Also the suffix of SLEEF's functions.
   int width = 2;                      // Doubles in a register.
@@ -23,6 +26,6 @@ struct InstructionSet {
 }
 
 // SLEEF's routine for a register of doubles, or the C library's for one.
-[[nodiscard]] void* elementary_function(Op op, bool vector);
+[[nodiscard]] void* elementary_function(Op op, bool vector, Logarithms logarithms);
 
 }  // namespace dyncheck

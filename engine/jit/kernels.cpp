@@ -14,15 +14,16 @@ void* LazyCode::compile() {
   return address_;
 }
 
-LaneKernel::LaneKernel(ExprSpan slots, ExprSpan targets, ExprSpan values,
-                       std::optional<Expr> flag) {
+LaneKernel::LaneKernel(ExprSpan slots, ExprSpan targets, ExprSpan values, std::optional<Expr> flag,
+                       Logarithms logarithms) {
   std::unordered_map<std::uint32_t, std::size_t> positions;
   for (std::size_t i = 0; i < slots.size(); ++i) positions.emplace(slots[i].id(), i);
   std::vector<std::size_t> target_slots;
   for (const Expr target : targets) target_slots.push_back(positions.at(target.id()));
   Exprs outputs(values.begin(), values.end());
   if (flag) outputs.push_back(*flag);
-  code_ = std::make_shared<LazyCode>(CodeRequest{Program(slots, outputs), target_slots});
+  code_ =
+      std::make_shared<LazyCode>(CodeRequest{Program(slots, outputs), target_slots, 0, logarithms});
 }
 
 ScalarKernel::ScalarKernel(ExprSpan first, ExprSpan second, ExprSpan outputs)

@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "engine/expression/program.hpp"
+#include "engine/jit/instruction_set.hpp"
 #include "engine/jit/lanes.hpp"
 
 namespace dyncheck {
@@ -19,6 +20,7 @@ struct CodeRequest {
   Program program;
   std::optional<std::vector<std::size_t>> targets;  // A slot per output; one more output flags.
   std::size_t first_inputs = 0;  // Of a scalar function: how many come from its first array.
+  Logarithms logarithms = Logarithms::accurate;
 };
 
 class LazyCode {
@@ -49,7 +51,8 @@ class LaneKernel {
  public:
   LaneKernel() = default;
   // `slots` has the symbol of each slot of the block.
-  LaneKernel(ExprSpan slots, ExprSpan targets, ExprSpan values, std::optional<Expr> flag = {});
+  LaneKernel(ExprSpan slots, ExprSpan targets, ExprSpan values, std::optional<Expr> flag = {},
+             Logarithms logarithms = Logarithms::accurate);
 
   // Lanes beyond `lanes` may be computed too. Returns the lanes in which `flag` was not 0.
   LaneMask run(double* block, int lanes, int repeats = 1) const {
