@@ -9,7 +9,7 @@
 
 namespace dyncheck {
 
-// Rough ones, for statistics, are right to 3.5 units in the last place and take half the time.
+// Rough ones, for statistics, are right to 3.5 units in the last place, and faster.
 enum class Logarithms { accurate, rough };
 
 struct InstructionSet {
