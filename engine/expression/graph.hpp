@@ -141,6 +141,7 @@ class Graph {
   [[nodiscard]] const std::string& spelling_of(const Node& rounded) const {
     return spellings_[rounded.index - 1];
   }
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] bool is_literal() const { return reading_ == Reading::literal; }
 
  private:

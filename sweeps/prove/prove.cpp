@@ -32,15 +32,7 @@ class ProofRun {
  public:
   ProofRun(const Study& study, const BoundClaim& bound, const ProofOptions& options,
            const std::function<void(double)>& progress)
-      : literal_(read_literally(study)),
-        bound_(bound),
-        options_(options),
-        progress_(progress),
-        claim_(
-            std::ranges::find(literal_.bound_claims, bound.claim.name, [](const BoundClaim& one) {
-              return one.claim.name;
-            })->claim) {
-    literal_.options.domain = study.options.domain;
+      : study_(study), bound_(bound), options_(options), progress_(progress) {
     proof_.region = region_of(study, bound, options.all_steps);
   }
 
@@ -53,8 +45,9 @@ class ProofRun {
           leave_unexamined("time ran out");
           break;
         }
+        if (k == 0 || literal_.model.graph->size() > Graph::max_nodes / 8) read_afresh();
         ClaimValues fixed{bound_.space.cases[k], bound_.space.state};
-        if (claim_.ranges_over_states) fixed.state.resize(literal_.model.size());
+        if (claim_->ranges_over_states) fixed.state.resize(literal_.model.size());
         prove_case(fixed, now + (end_ - now) / static_cast<long>(cases - k));
       }
     } catch (const Unprovable& limit) {
@@ -67,6 +60,19 @@ class ProofRun {
   }
 
  private:
+  // A graph only grows, so each claim has its own, and many cases have several.
+  void read_afresh() {
+    literal_ = read_literally(study_);
+    literal_.options.domain = study_.options.domain;
+    const auto same = std::ranges::find_if(literal_.bound_claims, [this](const BoundClaim& other) {
+      return other.claim.name == bound_.claim.name &&
+             other.space.value_names == bound_.space.value_names;
+    });
+    if (same == literal_.bound_claims.end())
+      throw std::logic_error("the resolved study has lost a claim");
+    claim_ = &same->claim;
+  }
+
   [[nodiscard]] ClaimProver prover_for(const Region& region, const ClaimValues& fixed,
                                        bool is_vacuity) const {
     Graph& graph = *literal_.model.graph;
@@ -81,7 +87,7 @@ class ProofRun {
     };
     for (std::size_t i = 0; i < values.size(); ++i) fix(values[i], fixed.values[i]);
     for (std::size_t i = 0; i < state.size(); ++i) fix(state[i], fixed.state[i]);
-    return {setting, {&claim_, literal_.options.names, options_.margin, is_vacuity}};
+    return {setting, {claim_, literal_.options.names, options_.margin, is_vacuity}};
   }
 
   // Those that were asked for, or else the first that matter.
@@ -165,7 +171,7 @@ class ProofRun {
     proof_.counterexample = {{.parameters = {point.values.begin(), first_of_scheme},
                               .scheme_parameters = {first_of_scheme, point.values.end() - 1},
                               .h = point.values.back(),
-                              .state = claim_.ranges_over_states ? point.state : State()}};
+                              .state = claim_->ranges_over_states ? point.state : State()}};
   }
 
   void conclude() {
@@ -184,11 +190,12 @@ class ProofRun {
     }
   }
 
-  Study literal_;  // Each claim has a graph of its own, so that none can fill another's.
+  const Study& study_;
   const BoundClaim& bound_;
   const ProofOptions& options_;
   const std::function<void(double)>& progress_;
-  const Claim& claim_;
+  Study literal_;
+  const Claim* claim_ = nullptr;  // In literal_.
   ProofClock::duration budget_ = std::chrono::duration_cast<ProofClock::duration>(
       std::chrono::duration<double>(options_.seconds));
   ProofClock::time_point end_ = ProofClock::now() + budget_;
